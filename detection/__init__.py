@@ -1,0 +1,1 @@
+"""What happened: recordings, series and alarms."""

@@ -1,0 +1,1 @@
+"""Leaks from zone inflow: forecast, thresholds and night flow."""

@@ -1,0 +1,1 @@
+"""Leaks from SCADA pressures: zones, trilateration and residual ranking."""

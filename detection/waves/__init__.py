@@ -1,0 +1,1 @@
+"""Bursts from pressure waves: trigger, pick, locate, echo matching and placement."""

@@ -1,0 +1,1 @@
+"""Project wiring: settings, servers, command line, jobs and accounts."""

@@ -1,0 +1,1 @@
+"""What is in the ground: pipes, transmitters, zones and delay libraries."""

@@ -1,0 +1,1 @@
+"""REST routes for networks, revisions, transmitters and libraries."""

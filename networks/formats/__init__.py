@@ -1,0 +1,1 @@
+"""GIS and EPANET files, in and out."""

@@ -1,0 +1,1 @@
+"""Topology, wave speed, travel times, transients and hydraulics."""
