@@ -1,0 +1,5 @@
+export * from "./forms";
+export * from "./Icon";
+export * from "./layout";
+export * from "./states";
+export * from "./Table";

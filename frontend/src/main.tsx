@@ -1,0 +1,9 @@
+import { render } from "preact";
+import { App } from "./app/App";
+import { locale } from "./lib/i18n";
+import "./styles/base.css";
+import "./styles/layout.css";
+import "./styles/components.css";
+
+document.documentElement.lang = locale;
+render(<App />, document.getElementById("app") as HTMLElement);

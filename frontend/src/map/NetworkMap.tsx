@@ -1,0 +1,155 @@
+import L from "leaflet";
+import "leaflet/dist/leaflet.css";
+import type { ComponentChildren } from "preact";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { Icon, type IconName } from "../components";
+import { apiUrl } from "../lib/api";
+import { revisionPath, useNetwork, useSession } from "../lib/context";
+import { useLive } from "../lib/events";
+import { t } from "../lib/i18n";
+import { preferences } from "../lib/preferences";
+import type { Bbox, LonLat, PipePoint } from "../lib/types";
+import "../styles/map.css";
+import { basemapLayer, chooseBasemap, MAX_ZOOM } from "./basemaps";
+import { toBounds } from "./geometry";
+import { Legend, type LegendItem } from "./Legend";
+import { MapContext, PANES, useLayer, useMap } from "./overlays";
+import { PipeFinder } from "./PipeFinder";
+import { PipeTiles } from "./pipeTiles";
+
+export interface NetworkMapProps {
+  /** What to show; the view follows when it changes. The whole network by default. */
+  fit?: Bbox;
+  /** The id of the revision to draw, if not the present one. */
+  revision?: number | null;
+  legend?: (LegendItem | false)[];
+  /** Takes clicks over from the pipe details, for placing something. */
+  onClick?(at: LonLat): void;
+  /** Says what a click will do. */
+  prompt?: ComponentChildren;
+  /** Buttons for the details of the clicked or found pipe. */
+  pipeActions?(pipe: PipePoint): ComponentChildren;
+  onView?(bbox: Bbox): void;
+  /** A picture without controls, for print. */
+  still?: boolean;
+  children?: ComponentChildren;
+}
+
+const CLOSEST_FIT = 17.5;
+
+function createMap(element: HTMLElement, still: boolean): L.Map {
+  const movable = { dragging: !still, scrollWheelZoom: !still, doubleClickZoom: !still, keyboard: !still };
+  const map = L.map(element, { ...movable, zoomControl: false, zoomSnap: 0.25, minZoom: 2, maxZoom: MAX_ZOOM });
+  map.attributionControl.setPrefix(false);
+  const metric = preferences.length === "m";
+  L.control.scale({ position: "bottomright", metric, imperial: !metric }).addTo(map);
+  for (const [index, name] of PANES.entries()) map.createPane(name).style.zIndex = String(300 + index);
+  return map;
+}
+
+function show(map: L.Map, bbox: Bbox | undefined, animate: boolean): void {
+  const margin = Math.min(map.getSize().x, map.getSize().y) * 0.09;
+  if (bbox) map.fitBounds(toBounds(bbox), { padding: [margin, margin], maxZoom: CLOSEST_FIT, animate });
+  else map.setView([25, 60], 2);
+}
+
+function Pipes({ revision, bbox }: { revision: number; bbox: Bbox }) {
+  const network = useNetwork();
+  const map = useMap();
+  const failed = useRef<PipeTiles>(null);
+  function build() {
+    const url = (z: number, x: number, y: number) =>
+      apiUrl(`${revisionPath(network, revision)}tiles/${z}/${x}/${y}.mvt`);
+    const tiles = new PipeTiles(url, toBounds(bbox).pad(revision === network.revision?.id ? 0.02 : 2));
+    tiles.on("loading", () => map.getContainer().setAttribute("aria-busy", "true"));
+    tiles.on("load", () => map.getContainer().setAttribute("aria-busy", "false"));
+    return tiles.on("tileerror", () => {
+      failed.current = tiles;
+    });
+  }
+  useLayer(build, [network.id, revision]);
+  useLive(["connected"], () => {
+    failed.current?.redraw();
+    failed.current = null;
+  });
+  return null;
+}
+
+function Background() {
+  const chosen = chooseBasemap(useNetwork(), useSession().basemap);
+  useLayer(() => basemapLayer(chosen), chosen);
+  return null;
+}
+
+function Tool({ icon, label, onClick }: { icon: IconName; label: string; onClick(): void }) {
+  return (
+    <button type="button" title={label} aria-label={label} onClick={onClick}>
+      <Icon name={icon} />
+    </button>
+  );
+}
+
+/** The open network's pipes, with search, details, legend and scale. Children are overlays. */
+export function NetworkMap(props: NetworkMapProps) {
+  const { revision: shown, legend = [], prompt, still = false, children } = props;
+  const { revision } = useNetwork();
+  const fit = props.fit ?? revision?.bbox;
+  const element = useRef<HTMLDivElement>(null);
+  const [map, setMap] = useState<L.Map>();
+  const latest = useRef({ ...props, fit });
+  latest.current = { ...props, fit };
+
+  useLayoutEffect(() => {
+    const created = createMap(element.current as HTMLDivElement, still);
+    created.on("click", ({ latlng }) => latest.current.onClick?.([latlng.lng, latlng.lat]));
+    created.on("moveend", () => {
+      latest.current.onView?.(created.getBounds().toBBoxString().split(",").map(Number) as Bbox);
+    });
+    show(created, fit, false);
+    const observer = new ResizeObserver(() => created.invalidateSize());
+    observer.observe(created.getContainer());
+    setMap(created);
+    return () => {
+      observer.disconnect();
+      // Leaflet throws if it is removed during a zoom, or before its overlays have been.
+      setTimeout(() => created.remove(), 500);
+    };
+  }, []);
+  useEffect(() => map && show(map.invalidateSize(), fit, false), [String(fit)]);
+
+  return (
+    <div class={props.onClick ? "map placing" : "map"}>
+      <div ref={element} class="map-canvas" role="application" aria-label={t("Map of the network", "管网地图")} />
+      {map && (
+        <MapContext.Provider value={map}>
+          <Background />
+          {revision && <Pipes revision={shown ?? revision.id} bbox={revision.bbox} />}
+          {children}
+          {!still && revision && (
+            <PipeFinder revision={shown ?? revision.id} clickable={!props.onClick} actions={props.pipeActions} />
+          )}
+          {!still && (
+            <div class="map-card map-tools">
+              <Tool icon="plus" label={t("Zoom in", "放大")} onClick={() => map.zoomIn()} />
+              <Tool icon="minus" label={t("Zoom out", "缩小")} onClick={() => map.zoomOut()} />
+              {props.fit && (
+                <Tool
+                  icon="target"
+                  label={t("Back to the first view", "回到初始视图")}
+                  onClick={() => show(map, fit, true)}
+                />
+              )}
+              <Tool icon="fit" label={t("Whole network", "显示全网")} onClick={() => show(map, revision?.bbox, true)} />
+            </div>
+          )}
+          {prompt && (
+            <div class="map-prompt" role="status">
+              {prompt}
+            </div>
+          )}
+          <Legend items={legend.filter((item) => item !== false)} open={still || innerWidth > 800} />
+        </MapContext.Provider>
+      )}
+    </div>
+  );
+}

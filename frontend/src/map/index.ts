@@ -1,0 +1,4 @@
+export * from "./geometry";
+export * from "./Legend";
+export * from "./NetworkMap";
+export * from "./overlays";
