@@ -1,0 +1,26 @@
+"""The one way in: replay, the scheduled worker and the benchmarks all evaluate a zone here."""
+
+from collections.abc import Mapping
+
+from detection.flow import tracker
+from detection.flow.balance import zone_balance
+from detection.flow.result import Report
+from detection.flow.zone import FlowSettings, Zone
+from detection.formats.series import Channel
+from networks.physics.arrays import Progress, no_progress
+
+
+def evaluate(
+    zone: Zone,
+    channels: Mapping[str, Channel],
+    settings: FlowSettings = FlowSettings(),  # noqa: B008  it is frozen
+    *,
+    meters: Mapping[str, Channel] | None = None,
+    progress: Progress = no_progress,
+) -> Report:
+    """Find a zone's leaks. Whatever is said at a time rests only on the readings up to that time.
+
+    Customer meters are looked up in `meters`, or else in `channels`.
+    """
+    meters = channels if meters is None else meters
+    return tracker.track(zone_balance(zone, channels, meters, tracker.STEPS_S), settings, progress)

@@ -1,0 +1,230 @@
+"""The default method: forecast each day, test every interval for a change, and learn from the day when it is over."""
+
+import numpy as np
+
+from detection.flow.balance import Balance
+from detection.flow.changes import Change, Changes
+from detection.flow.clock import SATURDAY, SUNDAY, Clock, local_clock
+from detection.flow.kalman import DEMAND, DEPARTURE, LEVEL, SCATTER, SEASON, VARIANCE, WANDER, WEATHER
+from detection.flow.ledger import Ledger
+from detection.flow.model import Model, standard
+from detection.flow.profile import Profile
+from detection.flow.quality import runs
+from detection.flow.result import DAY_S, HOUR_S, DataNotice, Report, Trace
+from detection.flow.thresholds import Thresholds
+from detection.flow.zone import FALSE_ALARM_CHOICES, FlowSettings
+from networks.physics.arrays import Floats, Progress, no_progress
+
+STEPS_S = (HOUR_S / 2, HOUR_S)
+LEARNING_DAYS = 7
+_WINDOW_DAYS = 2
+_ROUNDS_PER_DAY = 8
+_WEDNESDAY = 2
+_SPIKE_SCORE = 8.0
+_EIGHT_IN_TEN = 0.84
+# Log-odds against a day being an unannounced holiday or working day, and against a change of the clocks
+_OTHER_DAY_ODDS, _CLOCK_ODDS = 4.0, 12.0
+
+
+def track(balance: Balance, settings: FlowSettings, progress: Progress = no_progress) -> Report:
+    """Find the leaks in a zone. Nothing is said until seven days have been read for at least half their length."""
+    clock = local_clock(balance.time_s, balance.step_s, settings)
+    days = clock.days()
+    read = np.isfinite(balance.inflow_lps + (0 if balance.metered_lps is None else balance.metered_lps))
+    learning = [day for day in days if read[slice(*day)].sum() * balance.step_s >= DAY_S / 2][:LEARNING_DAYS]
+    if len(learning) < LEARNING_DAYS:
+        return Report(Trace.unforecast(balance.time_s, balance.inflow_lps), notices=balance.notices)
+    tracker = Tracker(balance, clock, settings, learning)
+    for start, stop in days:
+        if start >= learning[-1][1]:
+            tracker.watch_day(start, stop)
+            progress(stop / len(balance.time_s))
+    return tracker.report()
+
+
+class Tracker:
+    def __init__(self, balance: Balance, clock: Clock, settings: FlowSettings, learning: list[tuple[int, int]]) -> None:
+        self._balance, self._clock, self._settings = balance, clock, settings
+        self._per_day = round(DAY_S / balance.step_s)
+        self._per_hour = self._per_day // 24
+        first = learning[-1][1]
+        self._metered = np.zeros(len(balance.time_s))
+        if balance.metered_lps is not None:
+            self._metered = meter_ratio(balance.inflow_lps[:first], balance.metered_lps[:first]) * balance.metered_lps
+        self._unmetered = balance.inflow_lps - self._metered
+        mean_lps = max(float(np.nanmean(np.abs(balance.inflow_lps[:first]))), 0.05)
+        rows = np.array([self._by_slot(self._unmetered[start:stop], start) for start, stop in learning])
+        self._profile = Profile(rows, clock.weekday[[start for start, _ in learning]], 0.002 * mean_lps)
+        scatter_lps = float(np.mean(self._profile.scatter_lps(_WEDNESDAY)))
+        self._model = Model(len(balance.time_s), first, self._per_day, mean_lps, scatter_lps)
+        self._ledger = Ledger(self._model, balance)
+        self._changes = Changes(self._model, self._ledger, self._per_hour)
+        self._ages = _WINDOW_DAYS * self._per_day
+        self._thresholds = Thresholds(self._ages)
+        self._limits = self._thresholds.scores(settings.false_alarms_per_year)
+        self._trace = Trace.unforecast(balance.time_s, balance.inflow_lps)
+        self._day_sigma_lps = np.full(len(balance.time_s), np.nan)
+        self._spikes: list[DataNotice] = []
+        self._days_watched = 0
+        self._unusual_days: set[int] = set()
+        self._highest = np.zeros(self._ages)
+        self._ordinary = True
+
+    def watch_day(self, start: int, stop: int) -> None:
+        """Follow one local day, or as much of it as has been read."""
+        model = self._model
+        model.inputs[start:stop] = self._inputs(start, stop, self._clock.weekday[start], self._profile.flow_lps)
+        self._forecast(start, stop)
+        self._highest, self._ordinary = np.zeros(self._ages), True
+        length = self._per_day // _ROUNDS_PER_DAY
+        for number, first in enumerate(range(start, stop, length)):
+            self._watch_steps(start, first, min(first + length, stop))
+            if first + length <= stop:
+                if number % 2:
+                    self._watch_growth(start, first + length - 1)
+                self._ledger.update(first + length - 1)
+        if stop < len(self._unmetered):
+            self._close_day(start, stop)
+
+    def report(self) -> Report:
+        sigmas = self._day_sigma_lps[np.isfinite(self._day_sigma_lps)][-14 * self._per_day :]
+        smallest = {}
+        for rate in (*FALSE_ALARM_CHOICES, self._settings.false_alarms_per_year) if len(sigmas) else ():
+            score = self._thresholds.scores(rate)[self._per_day - 1] + _EIGHT_IN_TEN
+            smallest[rate] = max(float(score * np.median(sigmas)), self._changes.least_lps)
+        notices = (*self._balance.notices, *self._spikes)
+        return Report(self._trace, self._ledger.leaks(), tuple(self._ledger.drops), notices, smallest)
+
+    def _inputs(self, start: int, stop: int, weekday: int, profile_lps: Floats) -> Floats:
+        """The filter's inputs if the day follows this weekday of this profile."""
+        rows, slots = slice(start, stop), self._clock.slot[start:stop]
+        inputs = self._model.inputs[rows].copy()
+        usual_lps, scatter = profile_lps[weekday, slots], self._profile.scatter_lps(weekday)[slots]
+        inputs[:, DEPARTURE] = self._unmetered[rows] - usual_lps
+        inputs[:, DEMAND] = np.nan_to_num(self._metered[rows] + usual_lps) / self._model.mean_lps
+        inputs[:, SCATTER] = scatter * (2 if self._clock.holiday[start] else 1)
+        inputs[:, VARIANCE] = scatter**2 * self._profile.doubt(weekday)[slots] + self._balance.variance_lps2[rows]
+        return inputs
+
+    def _forecast(self, start: int, stop: int) -> None:
+        rows, trace = slice(start, stop), self._trace
+        departure, trace.sigma_lps[rows] = self._model.forecast(start, stop)
+        usual_lps = self._profile.flow_lps[self._clock.weekday[start], self._clock.slot[rows]]
+        trace.forecast_lps[rows] = self._metered[rows] + usual_lps + departure
+        trace.expected_lps[rows] = trace.forecast_lps[rows] - self._ledger.leaking_lps
+
+    def _watch_steps(self, day_start: int, start: int, stop: int) -> None:
+        while start < stop:
+            self._model.run(start, stop)
+            scores, precisions = (values[:, :, LEVEL] for values in self._model.look_back(start, stop, self._ages))
+            signed = standard(scores, precisions)
+            signed[:, : self._per_hour] = 0
+            self._chart(start, stop, scores[:, self._per_day - 1], precisions[:, self._per_day - 1])
+            self._highest = np.maximum(self._highest, signed.max(axis=0))
+            ratios = np.abs(signed) / self._limits * (np.abs(scores) >= self._changes.least_lps * precisions)
+            for offset in np.flatnonzero(ratios.max(axis=1) >= 1):
+                now, sign = start + int(offset), int(np.sign(signed[offset, np.argmax(ratios[offset])]))
+                step, growth = self._changes.strongest(now, sign)
+                if not self._changes.is_spike(step, now) and self._accept(step, growth, day_start, now):
+                    start = now + 1
+                    break
+            else:
+                return
+
+    def _watch_growth(self, day_start: int, now: int) -> None:
+        for sign in (1, -1):
+            step, growth = self._changes.strongest(now, sign)
+            best = max(step, growth, key=lambda change: change.score)
+            slowing = sign < 0 and bool(self._ledger.growing)
+            old = now - best.onset >= self._ages or best is growth
+            large = slowing or abs(best.flow_lps) >= self._changes.least_lps
+            if old and large and best.score >= (3.0 if slowing else self._limits[-1]):
+                self._accept(step, growth, day_start, now)
+                return
+        self._changes.settle(now)
+
+    def _accept(self, step: Change, growth: Change, day_start: int, now: int) -> bool:
+        """Adopt the change, unless a holiday or a change of the clocks explains today better."""
+        gain, _, _ = self._other_day(day_start, now + 1)
+        if gain > 0:
+            start = min(day_start, step.onset)
+            plain = self._model.trial(start, self._model.inputs[start : now + 1]).likelihood
+            if gain > self._model.trial(start, self._changes.with_step(step, start, now)).likelihood - plain - 5:
+                return False
+        self._changes.accept(step, growth, now)
+        self._ordinary = False
+        return True
+
+    def _other_day(self, start: int, stop: int) -> tuple[float, Floats, int]:
+        """The best other reading of today: its log-odds over the calendar's, its inputs and its shift in slots."""
+        weekday, model = int(self._clock.weekday[start]), self._model
+        others = [SATURDAY, SUNDAY] if weekday < SATURDAY else [_WEDNESDAY, SATURDAY + SUNDAY - weekday]
+        readings = [(_OTHER_DAY_ODDS, self._inputs(start, stop, other, self._profile.flow_lps), 0) for other in others]
+        for shift in (self._per_hour, -self._per_hour):
+            readings.append((_CLOCK_ODDS, self._inputs(start, stop, weekday, self._profile.shifted(shift)), shift))
+        plain = model.trial(start, model.inputs[start:stop]).likelihood
+        gains = [
+            (model.trial(start, inputs).likelihood - plain - odds, inputs, shift) for odds, inputs, shift in readings
+        ]
+        return max(gains, key=lambda reading: reading[0])
+
+    def _chart(self, start: int, stop: int, scores: Floats, precisions: Floats) -> None:
+        sigma_lps = np.where(precisions > 1e-12, np.maximum(precisions, 1e-12) ** -0.5, np.nan)
+        rows = slice(start, stop)
+        self._day_sigma_lps[rows] = sigma_lps
+        self._trace.excess_lps[rows] = self._ledger.leaking_lps + scores * sigma_lps**2
+        limit_lps = self._limits[self._per_day - 1] * sigma_lps
+        self._trace.threshold_lps[rows] = np.maximum(limit_lps, self._changes.least_lps)
+
+    def _close_day(self, start: int, stop: int) -> None:
+        model = self._model
+        gain, inputs, shift = self._other_day(start, stop)
+        # The same weekday unusual twice running is a new habit, which must be learnt.
+        if gain > 0 and (shift or self._clock.day[start] - 7 not in self._unusual_days):
+            self._unusual_days.add(int(self._clock.day[start]))
+            model.inputs[start:stop] = inputs
+            model.run(start, stop)
+            self._profile.shift(shift)
+        elif not self._clock.holiday[start]:
+            self._learn(start, stop)
+            if self._ordinary and np.isfinite(self._unmetered[start:stop]).mean() >= 0.75:
+                self._thresholds.add_day(self._highest)
+        self._note_spikes(start, stop)
+        self._days_watched += 1
+        if self._days_watched % 7 == 0 or self._days_watched < 21:
+            model.fit(stop)
+            self._limits = self._thresholds.scores(self._settings.false_alarms_per_year)
+
+    def _learn(self, start: int, stop: int) -> None:
+        inputs, states = self._model.inputs[start:stop], self._model.means[start + 1 : stop + 1]
+        demand = inputs[:, DEMAND]
+        errors = inputs[:, DEPARTURE] - states[:, LEVEL] - demand * states[:, SEASON]
+        passing = states[:, WANDER] + demand * states[:, WEATHER]
+        self._profile.learn(
+            self._clock.weekday[start],
+            self._by_slot(errors - passing / 2, start),
+            self._by_slot(errors - passing, start),
+            np.nan_to_num(self._by_slot(demand, start), nan=1.0),
+        )
+
+    def _note_spikes(self, start: int, stop: int) -> None:
+        """Note the wild readings whose sequel is now known: those from two hours before `start` to two before `stop`."""
+        first, margin = max(start - 2 * self._per_hour, self._model.first), 2 * self._per_hour
+        errors = self._model.errors[first - 1 : stop]
+        wild = np.abs(np.nan_to_num(errors[:, 0] / np.sqrt(errors[:, 1]))) > _SPIKE_SCORE
+        for begin, end in zip(*runs(wild), strict=True):
+            if begin > 0 and end - begin <= self._per_hour and first - 1 + begin < stop - margin:
+                start_s, end_s = self._balance.time_s[[first + begin - 2, first + end - 2]]
+                self._spikes.append(DataNotice("spike", "", float(start_s), float(end_s)))
+
+    def _by_slot(self, values: Floats, start: int) -> Floats:
+        day = np.full(self._per_day, np.nan)
+        day[self._clock.slot[start : start + len(values)]] = values
+        return day
+
+
+def meter_ratio(inflow_lps: Floats, metered_lps: Floats) -> float:
+    """K in `inflow = K * sum(customer meters)`, over the intervals that have both; 0 if the meters read nothing."""
+    both = np.isfinite(inflow_lps + metered_lps)
+    total = metered_lps[both].sum()
+    return float(inflow_lps[both].sum() / total) if total > 0 else 0.0
