@@ -16,7 +16,7 @@ import { Lines, Marker, useMap } from "./overlays";
 const CLICK_REACH_PX = 16;
 const SAME_TOWN_M = 5000;
 
-export const CIRCUITS: Record<string, string> = { supply: t("Supply", "供水"), return: t("Return", "回水") };
+const CIRCUITS: Record<string, string> = { supply: t("Supply", "供水"), return: t("Return", "回水") };
 
 function Details({ pipe }: { pipe: PipePoint }) {
   const { revision } = useNetwork();

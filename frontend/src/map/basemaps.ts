@@ -1,4 +1,5 @@
 import L from "leaflet";
+import { t } from "../lib/i18n";
 import type { Basemap, Network } from "../lib/types";
 import { toGcj02 } from "./gcj02";
 
@@ -12,7 +13,7 @@ const AMAP = "https://webrd0{s}.is.autonavi.com/appmaptile?lang=zh_cn&size=1&sca
 const TIANDITU = "https://t{s}.tianditu.gov.cn/DataServer?T={layer}&x={x}&y={y}&l={z}&tk={key}";
 
 function fillIn(url: string, { x, y, z }: { x: number; y: number; z: number }): string {
-  return L.Util.template(url, { x, y, z, s: 1 + (Math.abs(x + y) % 4) });
+  return L.Util.template(url, { x, y, z, "-y": 2 ** z - 1 - y, s: 1 + (Math.abs(x + y) % 4) });
 }
 
 /**
@@ -65,7 +66,20 @@ export function chooseBasemap({ basemap, revision, simulated }: Network, install
   return installationDefault.includes("{z}") ? { kind: "xyz", url: installationDefault } : { kind: "osm" };
 }
 
-export function basemapLayer({ kind, url, layers, key, attribution }: Basemap): L.Layer | null {
+/** What is wrong with a tile address, if anything. Leaflet throws on a placeholder that it does not know. */
+export function basemapProblem({ kind, url }: Basemap): string | undefined {
+  if (!url || (kind !== "xyz" && kind !== "amap")) return undefined;
+  const rest = url.replace(/\{([sxyz]|-y)\}/g, "");
+  if (url.includes("{z}") && url.includes("{x}") && /\{-?y\}/.test(url) && !rest.includes("{")) return undefined;
+  return t(
+    "The address must hold {z}, {x} and {y}, and no other placeholder but {s}.",
+    "地址须包含 {z}、{x} 和 {y}，除 {s} 外不能有其他占位符。",
+  );
+}
+
+export function basemapLayer(basemap: Basemap): L.Layer | null {
+  if (basemapProblem(basemap)) return null;
+  const { kind, url, layers, key, attribution } = basemap;
   const options = (credit: string, maxNativeZoom: number): L.TileLayerOptions => ({
     attribution: attribution ? asHtml(attribution) : credit,
     maxNativeZoom,

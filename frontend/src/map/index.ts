@@ -2,3 +2,4 @@ export * from "./geometry";
 export * from "./Legend";
 export * from "./NetworkMap";
 export * from "./overlays";
+export * from "./TransmitterMarkers";
