@@ -1,0 +1,1 @@
+"""REST routes for sessions, users, tokens and jobs."""
