@@ -48,6 +48,10 @@ class InputError(ValueError):
         return self.text.en
 
 
+class Conflict(InputError):
+    """A sound request that the present state does not allow."""
+
+
 def localise(value: Any, language: str) -> Any:
     """Copy JSON-like data with every message, live or stored, as a string in one language."""
     if isinstance(value, Text):
@@ -57,5 +61,7 @@ def localise(value: Any, language: str) -> Any:
             return Text.from_json(value).in_language(language)
         return {key: localise(item, language) for key, item in value.items()}
     if isinstance(value, list | tuple):
+        if value and isinstance(value[0], float) and isinstance(value[-1], float):
+            return value  # a trace: too long to walk
         return [localise(item, language) for item in value]
     return value
