@@ -121,18 +121,99 @@ export interface Transmitter {
   snap_distance_m: number | null;
 }
 
-export interface Evidence {
-  id: number;
-  source: string;
+/** A GeoJSON collection of stretches, as the API draws a region. */
+export interface StretchFeatures {
+  features: { properties: Omit<Stretch, "lines">; geometry: { coordinates: LonLat[][] } }[];
 }
 
-export interface Alarm {
+export type Area = { type: "Polygon"; coordinates: LonLat[][] } | { type: "MultiPolygon"; coordinates: LonLat[][][] };
+
+/** One of the user's pipes in a search region. */
+export interface Branch {
+  pipe: string;
+  length_m: number;
+  probability: number;
+}
+
+export interface MapView {
+  region: StretchFeatures | null;
+  /** In the order that a crew should check them. */
+  branches: Branch[];
+  own_coordinates: OwnCoordinates | null;
+}
+
+export type Source = "wave" | "pressure" | "flow";
+export type Status = "new" | "acknowledged" | "dispatched" | "confirmed" | "false" | "closed";
+
+/** When, where and how large: what one source says, or what all say together. */
+export interface Assessment {
   id: number;
+  revision: number | null;
+  origin_time: string;
+  detected_at: string;
+  ended_at: string | null;
+  best: Position | null;
+  region: Omit<Stretch, "lines">[];
+  search_length_m: number | null;
+  zone: string;
+  flow_lps: number | null;
+  flow_sigma_lps: number | null;
+  lost_m3: number | null;
+  simulated: boolean;
+  withdrawn: boolean;
+  updated_at: string;
+}
+
+export interface Evidence<Details = Record<string, unknown>> extends Assessment {
+  source: Source;
+  area: Area | null;
+  details: Details;
+  map: MapView;
+}
+
+/** An alarm as lists give it. */
+export interface AlarmRow extends Assessment {
   network: number;
+  status: Status;
+  outcome: "" | "confirmed" | "false";
+  sources: Source[];
+  lon: number | null;
+  lat: number | null;
+  found: Position | null;
+  expected: boolean;
+  disagreements: string[];
+}
+
+export interface TrailEntry {
+  id: number;
+  kind: "alarm.raised" | "alarm.updated" | "alarm.status" | "alarm.note" | "alarm.found";
+  at: string;
+  user: string | null;
+  note: string;
+  details: { source?: Source; status?: Status; best?: Position | null; found?: Position | null; expected?: boolean };
+}
+
+export interface Alarm extends AlarmRow {
+  area: Area | null;
+  map: MapView;
+  evidence: Evidence[];
+  trail: TrailEntry[];
+  next_statuses: Status[];
+  planned_work_title: string | null;
+}
+
+/** A fault in the data, such as a silent transmitter or a stuck meter. */
+export interface DataNotice {
+  id: number;
+  kind: string;
+  subject: string;
+  text: string;
+  started_at: string;
+  ended_at: string | null;
 }
 
 /** What pages/NAME/evidence-SOURCE.tsx gets, to show one source's part of an alarm. */
-export interface EvidenceProps {
+export interface EvidenceProps<Details = Record<string, unknown>> {
   alarm: Alarm;
-  evidence: Evidence;
+  evidence: Evidence<Details>;
 }

@@ -1,5 +1,5 @@
 import L from "leaflet";
-import type { Bbox, LonLat, Stretch } from "../lib/types";
+import type { Area, Bbox, LonLat, Stretch, StretchFeatures } from "../lib/types";
 
 export function toLatLng([lon, lat]: LonLat): L.LatLng {
   return L.latLng(lat, lon);
@@ -37,11 +37,11 @@ export function middleOf(lines: readonly LonLat[][]): LonLat {
   return lines[0]?.[0] as LonLat;
 }
 
-/** A GeoJSON collection of stretches, as the API draws a region. */
-export interface StretchFeatures {
-  features: { properties: Omit<Stretch, "lines">; geometry: { coordinates: LonLat[][] } }[];
-}
-
 export function stretchesOf(region: StretchFeatures | null | undefined): Stretch[] {
   return region?.features.map(({ properties, geometry }) => ({ ...properties, lines: geometry.coordinates })) ?? [];
+}
+
+/** Every ring of a polygon or multi-polygon, as `Polygons` takes them. */
+export function ringsOf(area: Area | null | undefined): LonLat[][] {
+  return area?.type === "MultiPolygon" ? area.coordinates.flat() : (area?.coordinates ?? []);
 }
