@@ -45,9 +45,10 @@ def _alarm_lines(network: Network, alarm: dict[str, Any]) -> Iterator[Any]:
     if alarm["zone"]:
         yield Text(f"Zone: {alarm['zone']}", f"分区：{alarm['zone']}")
     if best := alarm["best"]:
+        lat, lon = f"{best['lat']:.6f}", f"{best['lon']:.6f}"
         yield Text(
-            f"Most likely: pipe {best['pipe']}, {best['offset_m']:.0f} m along (lat {best['lat']:.6f}, lon {best['lon']:.6f})",
-            f"最可能位置：管道 {best['pipe']}，距起点 {best['offset_m']:.0f} 米（纬度 {best['lat']:.6f}，经度 {best['lon']:.6f}）",
+            f"Most likely: pipe {best['pipe']}, {best['offset_m']:.0f} m along (lat {lat}, lon {lon})",
+            f"最可能位置：管道 {best['pipe']}，距起点 {best['offset_m']:.0f} 米（纬度 {lat}，经度 {lon}）",
         )
     else:
         yield Text("Not located yet", "尚未定位")

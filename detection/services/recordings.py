@@ -51,7 +51,7 @@ def read_upload(recording: Recording, upload_id: int, options: SeriesOptions) ->
     found, wanted = ", ".join(unmatched[:20]), ", ".join(names[:20])
     if not channels:
         raise InputError(
-            f"No column matches a transmitter. The file has {found}; the network has {wanted}. Rename one or the other.",
+            f"No column matches a transmitter. The file has {found}; the network has {wanted}. Rename either.",
             f"没有任何列与变送器对应。文件中有 {found}；管网中有 {wanted}。请修改其中一方的名称。",
         )
     if unmatched:

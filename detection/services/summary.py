@@ -85,7 +85,8 @@ def _disagreements(first: Evidence, second: Evidence) -> Iterator[Text]:
         yield Text(
             f"The regions from {a} and {b} do not meet, and their best points are {apart_m:,.0f} m apart. "
             "One may be wrong, or there may be two leaks: check both.",
-            f"{a.zh}与{b.zh}给出的区域不重合，最可能位置相距 {apart_m:,.0f} 米。可能其中之一有误，也可能有两处漏点：请都检查。",
+            f"{a.zh}与{b.zh}给出的区域不重合，最可能位置相距 {apart_m:,.0f} 米。"
+            "可能其中之一有误，也可能有两处漏点：请都检查。",
         )
     if first.best and second.area and not second.area.intersects(Point(first.best["lon"], first.best["lat"])):
         yield Text(
@@ -96,7 +97,8 @@ def _disagreements(first: Evidence, second: Evidence) -> Iterator[Text]:
         yield Text(
             f"The size is {first.flow_lps:.1f} L/s from {a} but {second.flow_lps:.1f} L/s from {b}. "
             "The leak may have grown, or there may be two.",
-            f"{a.zh}估计的漏量为 {first.flow_lps:.1f} L/s，而{b.zh}为 {second.flow_lps:.1f} L/s。漏点可能已扩大，也可能有两处。",
+            f"{a.zh}估计的漏量为 {first.flow_lps:.1f} L/s，而{b.zh}为 {second.flow_lps:.1f} L/s。"
+            "漏点可能已扩大，也可能有两处。",
         )
 
 
