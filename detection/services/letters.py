@@ -15,7 +15,7 @@ _HEADINGS: dict[str, Text] = {
     Change.Kind.STATUS: Text("Alarm status changed", "报警状态已变更"),
     Change.Kind.NOTE: Text("Note on alarm", "报警备注"),
     Change.Kind.FOUND: Text("Leak found", "已找到漏点"),
-    Change.Kind.NOTICE_RAISED: Text("Data notice", "数据异常提示"),
+    Change.Kind.NOTICE_RAISED: Text("Data notice", "数据提示"),
     Change.Kind.NOTICE_CLEARED: Text("Data notice cleared", "数据异常已恢复"),
 }
 _TEST = Text("Test message", "测试消息")
