@@ -9,9 +9,14 @@ MAX_UNPACKED_BYTES = 2 * 2**30
 MAX_ARCHIVE_MEMBERS = 5_000
 MAX_LAYERS = 200
 MAX_FEATURES = 1_000_000
-MAX_VERTICES = 20_000_000
+MAX_VERTICES = 10_000_000
+MAX_VALUES = 60_000_000  # features times fields
+MAX_TEXT = 100  # characters of an id or a material
 MAX_TRANSMITTERS = 2_000
 MAX_SAMPLES = 100_000_000
+
+FEATURES = Text("features", "要素数")
+VERTICES = Text("vertices", "顶点数")
 
 
 def require_within(amount: int, limit: int, what: Text) -> None:

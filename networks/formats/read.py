@@ -1,26 +1,19 @@
 """Read a network file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pyogrio.raw
 import pyproj
 import shapely
 
+from networks.formats.epanet import load_model, model_network
+from networks.formats.imported import ImportedNetwork
 from networks.formats.options import DEFAULT_OPTIONS, ImportOptions
 from networks.physics.arrays import Progress, no_progress
-from networks.physics.findings import Finding
-from networks.physics.network import PipeNetwork
 from networks.physics.topology import network_from_lines
 
-
-@dataclass(frozen=True)
-class ImportedNetwork:
-    network: PipeNetwork
-    pipes: int
-    findings: tuple[Finding, ...]
-    options: ImportOptions
-    model: bytes | None = None
+__all__ = ["ImportedNetwork", "is_network_file", "read_network"]
 
 
 def is_network_file(path: Path) -> bool:
@@ -32,6 +25,8 @@ def read_network(
     options: ImportOptions = DEFAULT_OPTIONS,
     progress: Progress = no_progress,
 ) -> ImportedNetwork:
+    if path.suffix.lower() == ".inp":
+        return model_network(load_model(path.read_bytes(), options.encoding), options)
     meta, _, wkb, values = pyogrio.raw.read(path)
     column = dict(zip(meta["fields"], values, strict=True))
     project = pyproj.Transformer.from_crs(meta["crs"], 4326, always_xy=True).transform

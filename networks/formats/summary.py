@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from networks.formats.read import ImportedNetwork
+from networks.formats.imported import ImportedNetwork
 from networks.messages import Text
 from networks.physics.findings import Finding
 from networks.physics.topology import edge_components
@@ -19,10 +19,10 @@ def summarise(imported: ImportedNetwork) -> dict[str, Any]:
     return {
         "kind": "network",
         "pipes": imported.pipes,
-        "length_m": float(network.length_m.sum()),
+        "length_m": float(network.length_m[~np.isin(network.pipe_id, list(imported.fittings))].sum()),
         "components": int(edge_components(network).max()) + 1,
         "bbox": [*network.vertices.min(axis=0).tolist(), *network.vertices.max(axis=0).tolist()],
-        "materials": dict(Counter(network.material_text[np.unique(network.pipe_id, return_index=True)[1]].tolist())),
+        "materials": dict(imported.materials),
         "warnings": _warnings(imported.findings),
         "findings": dict(Counter(finding.kind for finding in imported.findings)),
         "devices": dict(Counter(device.kind for device in network.devices)),

@@ -25,6 +25,7 @@ MATERIALS: dict[str, Material] = {
     "pvc": Material(Text("PVC", "聚氯乙烯"), 3e9, 0.05),
     "pe": Material(Text("polyethylene", "聚乙烯"), 1.2e9, 0.12),
     "pp": Material(Text("polypropylene", "聚丙烯"), 1.1e9, 0.12),
+    "plastic": Material(Text("plastic of unknown kind", "塑料（种类不明）"), 2.2e9, 0.2),
     # Most mains are metal, but a plastic one is three times slower.
     UNKNOWN: Material(Text("unknown", "未知"), 170e9, 0.3),
 }
