@@ -25,7 +25,7 @@ def fit_arrivals(library: DelayLibrary, picks: Sequence[Pick], seen: Observation
     score = -np.sum(1.5 * np.log1p((lag_s - origin_s) ** 2 / variance / 2) + np.log(variance) / 2, axis=0)
     probability = np.exp(score - score.max()) * library.points.length_m
     sites = range(len(library.sites))
-    noise_pa = np.array([seen.backgrounds[row].noise_pa if row in seen.backgrounds else np.nan for row in sites])
+    noise_pa = np.array([seen.noise_pa.get(row, np.nan) for row in sites])
     return ArrivalFit(
         library,
         Location("burst", "arrival", picks=tuple(picks), faults=seen.faults),

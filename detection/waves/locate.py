@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from detection.formats.series import Channel
 from detection.waves.arrival import fit_arrivals
 from detection.waves.fit import ArrivalFit, located_at
-from detection.waves.observe import observe
+from detection.waves.observe import Observation, find_events, observe
 from detection.waves.reference import ReferenceOptions, locate_reference
 from detection.waves.result import Location, Method, Pick
 from networks.physics.delay_library import DelayLibrary
@@ -40,7 +40,8 @@ def locate(
 def locate_by_arrival(
     library: DelayLibrary, channels: Mapping[str, Channel], picks: Sequence[Pick] | None = None
 ) -> tuple[Location, ArrivalFit | None]:
-    seen = observe(library, channels)
+    events = find_events(library, channels)
+    seen = observe(library, channels, events[0]) if events else Observation()
     if picks is None:
         picks = [Pick(library.sites[row].id, f.time_s, f.sigma_s, True, f.step_pa) for row, f in seen.fronts.items()]
     if sum(pick.used for pick in picks) < 2 or seen.sign > 0:

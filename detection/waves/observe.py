@@ -1,43 +1,84 @@
 """Reading an event off the traces: who saw a front and when, who saw nothing, and who is not working."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from detection.formats.series import Channel
-from detection.waves.picker import Background, Front, measure_background, pick_front
+from detection.waves.faults import fault
+from detection.waves.picker import Background, Front, first_swing, measure_background, pick_front
 from detection.waves.result import Fault
-from detection.waves.traces import excerpt, unbroken_traces
-from detection.waves.trigger import coincidences, find_triggers
+from detection.waves.traces import Trace, clipped_from, excerpt, unbroken_traces
+from detection.waves.trigger import CLOCK_SLACK_S, HISTORY_S, SPEED_SLACK, Trigger, coincidences, find_triggers
 from networks.physics.delay_library import DelayLibrary
+
+LONGEST_WAY_S = 30.0
+TAIL_S = 4.0
+
+
+@dataclass(frozen=True)
+class Silence:
+    """A working transmitter saw no front as high as `threshold_pa` up to `until_s`."""
+
+    threshold_pa: float
+    until_s: float
 
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    sign: int = -1
+    """One event. Keys are rows of the delay library; times are by each transmitter's own clock."""
+
+    sign: int = -1  # of the first wave
     fronts: dict[int, Front] = field(default_factory=dict)
-    backgrounds: dict[int, Background] = field(default_factory=dict)
+    silences: dict[int, Silence] = field(default_factory=dict)
+    noise_pa: dict[int, float] = field(default_factory=dict)  # of every transmitter that works
     faults: tuple[Fault, ...] = ()
 
 
-def observe(library: DelayLibrary, channels: Mapping[str, Channel]) -> Observation:
-    by_row = {library.site_index[name]: channel for name, channel in channels.items()}
+def find_events(library: DelayLibrary, channels: Mapping[str, Channel]) -> list[list[Trigger]]:
+    """The groups of triggers in a recording, strongest first, on calibrated clocks."""
     triggers = [
         trigger
-        for row, channel in by_row.items()
-        for trace in unbroken_traces(channel)
-        for trigger in find_triggers(row, trace.start_s, trace.rate_hz, trace.values_pa)
+        for row, site in enumerate(library.sites)
+        if site.id in channels
+        for trace in unbroken_traces(channels[site.id])
+        for trigger in find_triggers(row, trace.start_s - library.clock_offset_s[row], trace.rate_hz, trace.values_pa)
     ]
-    groups = coincidences(triggers, library.site_delay_s)
-    if not groups:
-        return Observation()
-    first = max(groups, key=len)[0]
-    seen = Observation(int(np.sign(first.step_pa)))
-    for row, channel in by_row.items():
-        reach_s = min(1.15 * library.site_delay_s[first.site, row], 30) + 2
-        if trace := excerpt(channel, first.time_s - 25, first.time_s + reach_s + 5):
-            seen.backgrounds[row] = measure_background(trace, first.time_s - 1)
-            if front := pick_front(trace, seen.backgrounds[row], first.time_s - 2, first.time_s + reach_s, seen.sign):
-                seen.fronts[row] = front
-    return seen
+    groups = coincidences(triggers, library.site_delay_s, least_sites=1)
+    return sorted(groups, key=lambda group: -sum(np.sqrt(abs(trigger.step_pa)) for trigger in group))
+
+
+def observe(library: DelayLibrary, channels: Mapping[str, Channel], event: Sequence[Trigger]) -> Observation:
+    """Pick every channel around a group of triggers, also those too faint to have triggered."""
+    from_s = event[0].time_s - CLOCK_SLACK_S
+    strongest = max(event, key=lambda trigger: abs(trigger.step_pa))
+    way_s = SPEED_SLACK * library.site_delay_s[strongest.site]
+    to_s = np.maximum(strongest.time_s + np.minimum(way_s, LONGEST_WAY_S), event[-1].time_s) + CLOCK_SLACK_S
+    windows: dict[int, tuple[Trace, Background, float, float]] = {}
+    faults = []
+    for row, site in enumerate(library.sites):
+        if site.id not in channels or np.isinf(way_s[row]):
+            continue
+        start_s, stop_s = from_s + library.clock_offset_s[row], to_s[row] + library.clock_offset_s[row]
+        trace = excerpt(channels[site.id], start_s - HISTORY_S, stop_s + TAIL_S)
+        if trace is None or trace.end_s < start_s + CLOCK_SLACK_S:
+            faults.append(fault(site.id, "gap" if len(channels[site.id].time_s) else "dead"))
+        elif np.ptp(trace.values_pa[trace.index(start_s) :]) == 0:
+            faults.append(fault(site.id, "dead"))
+        else:
+            windows[row] = (trace, measure_background(trace, start_s + CLOCK_SLACK_S / 2), start_s, stop_s)
+
+    sign = 1 if sum(first_swing(*window) for window in windows.values()) > 0 else -1
+    fronts, silences = {}, {}
+    for row, (trace, background, start_s, stop_s) in windows.items():
+        if front := pick_front(trace, background, start_s, stop_s, sign):
+            fronts[row] = front
+            if clipped_from(trace, trace.index(front.time_s)) is not None:
+                faults.append(fault(library.sites[row].id, "clipped"))
+        elif trace.start_s < start_s and trace.measured[trace.index(start_s) : trace.index(stop_s)].all():
+            silences[row] = Silence(background.threshold_pa, min(trace.end_s, stop_s))
+        else:
+            faults.append(fault(library.sites[row].id, "gap"))
+    noise_pa = {row: windows[row][1].noise_pa for row in (*fronts, *silences)}
+    return Observation(sign, fronts, silences, noise_pa, tuple(faults))

@@ -12,6 +12,7 @@ from networks.physics.arrays import Floats
 PICK_SCALES_S = (0.02, 0.05, 0.12, 0.3, 0.8, 2.0)
 PICK_RATIO = 5.0
 LEAST_SHARE = 0.06  # of the trace's largest change: anything smaller is someone's tap, not this event
+SWING_SHARE = 0.15
 DECAY_RATES_PER_S = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 CLEAR_RATIO = 6.0
 FOOT_STEPS = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)  # in units of 1/s
@@ -25,6 +26,11 @@ class Background:
     noise_pa: float  # of one sample
     width: tuple[int, ...]  # time scales, in samples
     change_pa: Floats  # root mean square of `mean_change` at each
+
+    @property
+    def threshold_pa(self) -> float:
+        """About the lowest front that is picked."""
+        return PICK_RATIO * float(np.median(self.change_pa))
 
     def spread_pa(self, width: float) -> float:
         return float(np.interp(np.log(width), np.log(self.width), self.change_pa))
@@ -67,6 +73,24 @@ def measure_background(trace: Trace, until_s: float) -> Background:
     return Background(noise_pa, tuple(widths), np.array(change_pa))
 
 
+def _changes(trace: Trace, background: Background, span: slice) -> tuple[Floats, float]:
+    """`mean_change` at each time scale, (scales, samples), and the largest at the brisk ones."""
+    change_pa = np.array([mean_change(trace.values_pa, width)[span] for width in background.width])
+    brisk = np.array(background.width) <= max(trace.samples(0.8), background.width[0])
+    return change_pa, float(np.abs(change_pa[brisk]).max(initial=0.0))
+
+
+def first_swing(trace: Trace, background: Background, from_s: float, to_s: float) -> float:
+    """This trace's vote on the sign of the first wave: the larger the clearer, and zero if it saw none."""
+    change_pa, largest_pa = _changes(trace, background, slice(trace.index(from_s), trace.index(to_s)))
+    clearance = change_pa / np.maximum(PICK_RATIO * background.change_pa, SWING_SHARE * largest_pa)[:, None]
+    clear = np.flatnonzero(np.abs(clearance).max(axis=0) >= 1)
+    if not len(clear):
+        return 0.0
+    first = clearance[:, clear[0]]
+    return float(np.sign(first[np.argmax(np.abs(first))]) * np.sqrt(largest_pa / background.threshold_pa))
+
+
 def pick_front(trace: Trace, background: Background, from_s: float, to_s: float, sign: int = -1) -> Front | None:
     """The first clear drop (or rise, with `sign=1`) between two times; None if there is none.
 
@@ -76,10 +100,8 @@ def pick_front(trace: Trace, background: Background, from_s: float, to_s: float,
     start, stop = trace.index(from_s), trace.index(to_s)
     if stop - start < 2:
         return None
-    change_pa = np.array([sign * mean_change(trace.values_pa, width)[start:stop] for width in background.width])
-    brisk = np.array(background.width) <= max(trace.samples(0.8), background.width[0])
-    least_pa = np.maximum(PICK_RATIO * background.change_pa, LEAST_SHARE * np.abs(change_pa[brisk]).max())
-    clearance = change_pa / least_pa[:, None]
+    change_pa, largest_pa = _changes(trace, background, slice(start, stop))
+    clearance = sign * change_pa / np.maximum(PICK_RATIO * background.change_pa, LEAST_SHARE * largest_pa)[:, None]
     clear = np.flatnonzero(clearance.max(axis=0) >= 1)
     if not len(clear):
         return None

@@ -18,6 +18,7 @@ HISTORY_S = 25.0  # the statistic at a sample depends on nothing older than this
 TRIGGER_RATIO = 7.0
 REARM_S = 2.0
 CLOCK_SLACK_S = 2.0  # a wrong clock or a late trigger must not split an event
+SPEED_SLACK = 1.15
 LEAST_NOISE_PA = 20.0
 
 
@@ -107,7 +108,7 @@ def coincidences(triggers: Sequence[Trigger], site_delay_s: Floats, least_sites:
     (`DelayLibrary.site_delay_s`). A trigger joins the earliest group whose first trigger allows it, with 15% and
     two seconds to spare. A transmitter's further triggers within a group's time are echoes and are dropped.
     """
-    allowed_s = np.where(np.isfinite(site_delay_s), 1.15 * site_delay_s + CLOCK_SLACK_S, -1.0)
+    allowed_s = np.where(np.isfinite(site_delay_s), SPEED_SLACK * site_delay_s + CLOCK_SLACK_S, -1.0)
     groups: list[list[Trigger]] = []
     open_groups: list[list[Trigger]] = []
     for trigger in sorted(triggers, key=lambda trigger: trigger.time_s):

@@ -69,19 +69,25 @@ class DelayLibrary:
         return {site.id: row for row, site in enumerate(self.sites)}
 
     @cached_property
+    def clock_offset_s(self) -> Floats:
+        """How far calibration found each transmitter's clock ahead."""
+        return np.array([self.settings.clock_offsets_s.get(site.id, 0.0) for site in self.sites], float)
+
+    @cached_property
     def site_delay_s(self) -> Floats:
         """Seconds between transmitters, (sites, sites): the most by which one wave's arrivals can differ."""
-        return np.array([self.delays_to(site.place) for site in self.sites]).reshape(len(self.sites), len(self.sites))
+        return self._delays_to([site.place for site in self.sites])
 
     def delays_to(self, place: Place) -> Floats:
         """Seconds from any place, not only a point, to each transmitter."""
-        edge, offset_m = np.array([place.edge]), np.array([place.offset_m])
-        return np.array(
-            [
-                delays_at(self.network, self.speed_mps, site.place, node_delay_s, edge, offset_m)[0]
-                for site, node_delay_s in zip(self.sites, self.trees.delay_s, strict=True)
-            ]
-        )
+        return self._delays_to([place])[:, 0]
+
+    def _delays_to(self, places: Sequence[Place]) -> Floats:
+        edge, offset_m = np.array([p.edge for p in places], np.int64), np.array([p.offset_m for p in places])
+        delay_s = np.empty((len(self.sites), len(places)))
+        for row, site in enumerate(self.sites):
+            delay_s[row] = delays_at(self.network, self.speed_mps, site.place, self.trees.delay_s[row], edge, offset_m)
+        return delay_s
 
     def route(self, place: Place, row: int) -> list[tuple[int, float, float]]:
         """The first wave's way from a place to one transmitter, as (edge, from_m, to_m)."""
