@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class Clock:
     def days(self) -> list[tuple[int, int]]:
         """The first interval of each local day and the one after its last."""
         edges = [0, *(np.flatnonzero(np.diff(self.day)) + 1).tolist(), len(self.day)]
-        return list(zip(edges[:-1], edges[1:], strict=True)) if len(self.day) else []
+        return list(pairwise(edges)) if len(self.day) else []
 
 
 def local_clock(end_s: Floats, step_s: float, settings: FlowSettings) -> Clock:

@@ -9,6 +9,8 @@ from detection.flow.zone import FlowSettings, Zone
 from detection.formats.series import Channel
 from networks.physics.arrays import Progress, no_progress
 
+VERSION = 1  # raise it when a method changes, and every stored zone is evaluated afresh
+
 
 def evaluate(
     zone: Zone,

@@ -8,11 +8,12 @@ from typing import Any, Literal
 import numpy as np
 
 from networks.messages import Text
-from networks.physics.arrays import Floats
+from networks.physics.arrays import Floats, pack, unpack
 from networks.times import to_iso
 
 HOUR_S = 3600.0
 DAY_S = 86400.0
+_TRACE = "zone trace"
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,13 @@ class Leak:
         flows = [first_lps, *(size.flow_lps for size in self.sizes)]
         knots = np.array([*(time for time in times if time < end_s), end_s])
         return float(np.trapezoid(np.interp(knots, times, flows), knots)) / 1000
+
+    def to_stored(self) -> dict[str, Any]:
+        return {**vars(self), "sizes": [(size.time_s, size.flow_lps, size.sigma_lps) for size in self.sizes]}
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Leak":
+        return cls(**{**stored, "sizes": tuple(Size(*size) for size in stored["sizes"])})
 
     def to_json(self, timezone: tzinfo = UTC) -> dict[str, Any]:
         """The alarm as `leakweb replay` prints it, with the size estimated a day after detection."""
@@ -124,6 +132,14 @@ class Trace:
     @classmethod
     def unforecast(cls, time_s: Floats, inflow_lps: Floats) -> "Trace":
         return cls(time_s, inflow_lps, *np.full((5, len(time_s)), np.nan))
+
+    def to_bytes(self) -> bytes:
+        flows = {name: values.astype(np.float32) for name, values in vars(self).items()}
+        return pack(_TRACE, 1, flows | {"time_s": self.time_s})
+
+    @classmethod
+    def from_bytes(cls, blob: bytes) -> "Trace":
+        return cls(**{name: values.astype(float) for name, values in unpack(blob, _TRACE, 1)[0].items()})
 
 
 @dataclass(frozen=True, eq=False)

@@ -208,7 +208,7 @@ class Tracker:
         )
 
     def _note_spikes(self, start: int, stop: int) -> None:
-        """Note the wild readings whose sequel is now known: those from two hours before `start` to two before `stop`."""
+        """Note wild readings whose sequel is known: those from two hours before `start` to two before `stop`."""
         first, margin = max(start - 2 * self._per_hour, self._model.first), 2 * self._per_hour
         errors = self._model.errors[first - 1 : stop]
         wild = np.abs(np.nan_to_num(errors[:, 0] / np.sqrt(errors[:, 1]))) > _SPIKE_SCORE

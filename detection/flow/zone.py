@@ -55,7 +55,10 @@ def parse_formula(formula: str, names: Iterable[str] = ()) -> tuple[Term, ...]:
     """Read a formula such as `p227+p235-PUMP_1` as (sign, name) pairs.
 
     A name that holds a sign, such as `FM-1`, is read whole if it is among `names` or in double quotes.
+    One that differs from a known name in case alone takes its spelling.
     """
+    names = set(names)
+    spelling = {name.casefold(): name for name in sorted(names)}
     known = "".join(re.escape(name) + "|" for name in sorted(names, key=len, reverse=True) if name)
     term = re.compile(
         rf'\s*({_SIGN}?)\s*(?:"([^"]+)"|({known}(?:(?!{_SIGN})[^"])+?))\s*(?={_SIGN}|\Z)', flags=re.IGNORECASE
@@ -69,6 +72,7 @@ def parse_formula(formula: str, names: Iterable[str] = ()) -> tuple[Term, ...]:
                 f"The formula {formula!r} cannot be read. Join meter and tank names with + and -, as in IN_1+IN_2-OUT.",
                 f"无法解析公式 {formula!r}。请用 + 和 - 连接流量计和水池的名称，例如 IN_1+IN_2-OUT。",
             )
+        name = name if name in names else spelling.get(name.casefold(), name)
         if any(name == other for _, other in terms):
             raise InputError(
                 f"The formula names {name!r} twice. Name each meter once.",
