@@ -19,8 +19,9 @@ from rest_framework.response import Response
 from detection.api.alarm_serializers import AlarmSerializer, EvidenceSerializer, TrailSerializer
 from detection.models.alarms import Alarm, Source
 from detection.services import alarm_exports, alarms
-from networks.api.access import NetworkView, caller_of
+from networks.api.access import NetworkView
 from networks.api.fields import PlaceSerializer, Plain, PolygonField
+from networks.api.permissions import caller_of
 from networks.api.responses import download
 
 

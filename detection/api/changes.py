@@ -10,8 +10,9 @@ from rest_framework.views import APIView
 
 from detection.api.alarm_serializers import ChangeSerializer, NoticeSerializer
 from detection.models.alarms import Change, Notice
-from networks.api.access import NetworkView, caller_of
+from networks.api.access import NetworkView
 from networks.api.fields import Plain
+from networks.api.permissions import caller_of
 
 
 class CursorSerializer(Plain):

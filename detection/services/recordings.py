@@ -33,6 +33,10 @@ from networks.times import to_datetime
 READ = "locate_recording"
 RELOCATE = "locate_again"
 REFINE = "match_echoes"
+_UNDATED = Text(
+    "The file has no date, so it is taken to end when it was uploaded. Give `start` for the true time.",
+    "文件中没有日期，因此以上传时刻作为记录的结束时刻。如需真实时间，请提供 start。",
+)
 
 
 def start_reading(upload: Upload, options: SeriesOptions, method: Method, recording: Recording | None = None) -> Any:
@@ -44,19 +48,30 @@ def start_reading(upload: Upload, options: SeriesOptions, method: Method, record
 
 def read_upload(recording: Recording, upload_id: int, options: SeriesOptions) -> None:
     with upload_path(upload_id) as path:
-        series = read_series(path, options)
+        series = read_series(path, replace(options, quantity="pressure"))
     names = list(recording.network.transmitters.order_by("name").values_list("name", flat=True))
-    channels, unmatched = match_channels(series.channels, names)
+    channels, unmatched = match_channels([c for c in series.channels if c.quantity == "pressure"], names)
+    unmatched += [channel.name for channel in series.channels if channel.quantity != "pressure"]
     warnings = list(series.warnings)
     found, wanted = ", ".join(unmatched[:20]), ", ".join(names[:20])
     if not channels:
         raise InputError(
-            f"No column matches a transmitter. The file has {found}; the network has {wanted}. Rename either.",
+            f"No pressure matches a transmitter. The file has {found}; the network has {wanted}. Rename either.",
             f"没有任何列与变送器对应。文件中有 {found}；管网中有 {wanted}。请修改其中一方的名称。",
         )
     if unmatched:
         warnings.append(Text(f"These columns match no transmitter: {found}.", f"以下列没有对应的变送器：{found}。"))
+    if not series.dated:
+        channels = _ending_at(channels, recording.created_at)
+        warnings.append(_UNDATED)
     store_channels(recording, channels, warnings)
+
+
+def _ending_at(channels: Mapping[str, Channel], end: datetime) -> dict[str, Channel]:
+    """Left in 1970, the alarm would sink to the foot of the history and could be joined to an unrelated one."""
+    last_s = max((channel.time_s[-1] for channel in channels.values() if len(channel.time_s)), default=0.0)
+    shift_s = round(end.timestamp() - last_s)
+    return {name: replace(channel, time_s=channel.time_s + shift_s) for name, channel in channels.items()}
 
 
 @transaction.atomic

@@ -13,8 +13,9 @@ from rest_framework.response import Response
 from leakweb import jobs
 from leakweb.models import Job
 from networks.access import Scope
-from networks.api.access import caller_of, require
+from networks.api.access import require
 from networks.api.fields import MessageField
+from networks.api.permissions import caller_of
 from networks.models import Role
 
 

@@ -16,8 +16,8 @@ from rest_framework.views import APIView
 
 from leakweb import accounts
 from networks.access import Caller
-from networks.api.access import caller_of
 from networks.api.fields import Plain
+from networks.api.permissions import caller_of
 from networks.messages import InputError, Text
 
 

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 
 from leakweb import accounts
 from leakweb.models import Token
-from networks.api.access import caller_of
+from networks.api.permissions import caller_of
 from networks.api.responses import Forbidden
 from networks.messages import Conflict, InputError, Text
 

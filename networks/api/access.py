@@ -7,35 +7,13 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from rest_framework.generics import GenericAPIView
-from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
-from rest_framework.views import APIView
 
-from networks.access import Caller, Scope
+from networks.api.permissions import caller_of
 from networks.api.responses import Forbidden
 from networks.messages import Text
 from networks.models import Network, Role
-
-
-def caller_of(request: Request) -> Caller:
-    user, token = cast(User, request.user), cast(Any, request.auth)
-    return Caller(user) if token is None else Caller(user, token.scope, token.network_id)
-
-
-class SignedIn(BasePermission):
-    """A session, or a token whose scope covers the request. Views mark `ingest_methods` for loggers."""
-
-    def has_permission(self, request: Request, view: APIView) -> bool:
-        if not request.user.is_authenticated:
-            return False
-        scope = caller_of(request).scope
-        if scope == Scope.READ and request.method not in SAFE_METHODS:
-            raise Forbidden(Text("This token is read-only. Use a full one.", "此令牌为只读。请使用完整权限的令牌。"))
-        if scope == Scope.INGEST and request.method not in getattr(view, "ingest_methods", ()):
-            raise Forbidden(
-                Text("This token can only send measurements. Use another.", "此令牌只能上传测量数据。请使用其他令牌。")
-            )
-        return True
 
 
 def require(request: Request, role: Role, network_id: int) -> None:

@@ -9,8 +9,9 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from networks.api.access import NetworkView, caller_of, require
+from networks.api.access import NetworkView, require
 from networks.api.fields import MessageField, Number, ObjectField, Plain, TimeZoneField, UploadSerializer
+from networks.api.permissions import caller_of
 from networks.api.responses import Forbidden
 from networks.api.uploads import accept_upload, upload_schema
 from networks.formats.options import ImportOptions

@@ -9,8 +9,8 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from networks.api.access import caller_of
 from networks.api.fields import JobStartedSerializer
+from networks.api.permissions import caller_of
 from networks.locks import hold_until_commit
 from networks.messages import Conflict
 from networks.models import Network, Upload
