@@ -4,6 +4,7 @@ import { locale } from "./lib/i18n";
 import "./styles/base.css";
 import "./styles/layout.css";
 import "./styles/components.css";
+import "./styles/symbols.css";
 
 document.documentElement.lang = locale;
 render(<App />, document.getElementById("app") as HTMLElement);

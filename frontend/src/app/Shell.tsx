@@ -1,6 +1,5 @@
-import type { ComponentChildren } from "preact";
-import { useEffect, useErrorBoundary } from "preact/hooks";
-import { Empty, ErrorNotice, Page, Waiting } from "../components";
+import { useEffect } from "preact/hooks";
+import { Contained, Empty, ErrorNotice, Page, Waiting } from "../components";
 import { ApiError, type Paged } from "../lib/api";
 import { NetworkContext } from "../lib/context";
 import { t } from "../lib/i18n";
@@ -11,7 +10,7 @@ import { watchNetwork } from "../lib/socket";
 import { setTimeZone } from "../lib/time";
 import type { Network } from "../lib/types";
 import { usePromise } from "../lib/usePromise";
-import { LostServer } from "./LostServer";
+import { LostServer, NewAlarm, ServerProblems, useNewAlarms } from "./Banners";
 import { findRoute } from "./routes";
 import { SideBar } from "./SideBar";
 
@@ -34,10 +33,23 @@ function Broken({ error }: { error: Error }) {
   );
 }
 
-/** Keeps a fault in one page from taking the navigation and the alarm banner with it. */
-function Contained({ children }: { children: ComponentChildren }) {
-  const [error] = useErrorBoundary((caught) => console.error(caught));
-  return error ? <Broken error={error} /> : children;
+/** The networks that the user may see, and the one to open: the one named, or else the one last used. */
+function useNetworks(named: string | number | undefined) {
+  const list = useApi<Paged<Network>>("networks/?page_size=1000", ["network"]);
+  const known = list.data?.results ?? [];
+  const find = (id: string | number) => known.find((network) => `${network.id}` === `${id}`);
+  // Pages that name no network keep the last one open, so its alarms still come through.
+  const listed = named === undefined ? (find(lastNetworkId()) ?? known[0]) : find(named);
+  // One that was only just made or shared is not in the list yet.
+  const unlisted = useApi<Network>(list.data && !listed && named !== undefined ? `networks/${named}/` : null);
+  useEffect(() => unlisted.data && list.reload(), [unlisted.data]);
+  const network = listed ?? unlisted.data;
+  return {
+    known,
+    network,
+    loaded: list.data !== undefined,
+    error: network ? undefined : (unlisted.error ?? list.error),
+  };
 }
 
 export function Shell() {
@@ -46,14 +58,8 @@ export function Shell() {
   const page = usePromise(() => route?.load(), route);
   const owner = usePromise(() => route?.networkOf?.(params), pathname);
   const named = params.network ?? owner.value;
-  const networks = useApi<Paged<Network>>("networks/?page_size=1000", ["network"]);
-  const known = networks.data?.results ?? [];
-
-  // Pages that name no network keep the last one open, so its alarms still come through.
-  const remembered = known.find(({ id }) => id === lastNetworkId()) ?? known[0];
-  const id = named ?? remembered?.id;
-  const current = useApi<Network>(id === undefined ? null : `networks/${id}/`, ["network"]);
-  const network = current.data;
+  const { known, network, loaded, error: networkError } = useNetworks(named);
+  const newAlarms = useNewAlarms(network);
   if (network) setTimeZone(network.time_zone);
 
   useEffect(() => {
@@ -61,18 +67,17 @@ export function Shell() {
     rememberNetwork(network.id);
     return watchNetwork(network.id);
   }, [network?.id]);
-  useEffect(networks.reload, [id]);
   useEffect(() => {
-    document.title = [route?.title, network?.name, "leakweb"].filter(Boolean).join(" · ");
-  }, [route, network?.name]);
+    const title = [route?.title, network?.name, "leakweb"].filter(Boolean).join(" · ");
+    document.title = newAlarms?.count ? `(${newAlarms.count}) ${title}` : title;
+  }, [route, network?.name, newAlarms?.count]);
 
   function content() {
     if (!route) return <NotFound />;
-    const needsNetwork = Boolean(params.network || route.networkOf);
-    const gone = current.error && (!network || current.error.status === 404);
-    const error = page.error ?? owner.error ?? (needsNetwork && gone ? current.error : undefined);
+    const error = page.error ?? owner.error ?? networkError;
     if (error) return <Broken error={error} />;
-    if (!page.value || (needsNetwork && (named === undefined || !network))) return <Waiting />;
+    const needsNetwork = Boolean(params.network || route.networkOf);
+    if (!page.value || !loaded || (needsNetwork && (named === undefined || !network))) return <Waiting />;
     return <page.value.default params={params} />;
   }
 
@@ -82,17 +87,21 @@ export function Shell() {
         <a class="skip" href="#main">
           {t("Skip to the page", "跳到页面内容")}
         </a>
-        <SideBar networks={known} network={network ?? known.find((other) => other.id === Number(id))} />
+        <SideBar networks={known} network={network} />
         <main id="main">
           <LostServer key={network?.id} />
-          {network?.simulated && named !== undefined && (
-            <div class="banner simulated">
-              {t(
-                "Simulated network: its pipes, readings and leaks are not real.",
-                "模拟管网：其中的管道、读数和漏损均非真实数据。",
-              )}
-            </div>
-          )}
+          <ServerProblems />
+          <div class="banners">
+            <NewAlarm alarms={newAlarms} networks={known} />
+            {network?.simulated && named !== undefined && (
+              <div class="banner simulated">
+                {t(
+                  "Simulated network: pipes, readings and leaks are not real.",
+                  "模拟管网：管道、读数和漏损均非真实数据。",
+                )}
+              </div>
+            )}
+          </div>
           <div class="content">
             <Contained key={pathname}>{content()}</Contained>
           </div>

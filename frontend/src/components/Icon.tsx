@@ -24,6 +24,8 @@ const PATHS = {
   fit: "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
   layers: "M12 4l9 5-9 5-9-5zM3 14l9 5 9-5",
   print: "M7 8V3h10v5M7 17H4V8h16v9h-3M7 13h10v8H7z",
+  left: "M15 5l-7 7 7 7",
+  right: "M9 5l7 7-7 7",
   warning: "M12 3l10 18H2zM12 10v5M12 18v.1",
 };
 

@@ -1,16 +1,9 @@
-import type { Paged } from "../lib/api";
 import { useNetwork } from "../lib/context";
 import { plural, t } from "../lib/i18n";
-import { isActive, type Job } from "../lib/jobs";
-import { useApi } from "../lib/requests";
+import { isActive, useLatestJob } from "../lib/jobs";
 import { formatNumber } from "../lib/units";
 import { Badge } from "./layout";
 import { JobProgress } from "./states";
-
-function useLatestJob(kind: string): Job | undefined {
-  const path = `jobs/?network=${useNetwork().id}&kind=${kind}&page_size=1`;
-  return useApi<Paged<Job>>(path, ["job"]).data?.results[0];
-}
 
 /** Whether bursts can be located now, and the progress of any rebuild. */
 export function LibraryStatus() {

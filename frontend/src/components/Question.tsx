@@ -18,12 +18,18 @@ const LABELS: Record<string, string> = {
   start: t("Time of the first row", "第一行的时刻"),
   encoding: t("Text encoding", "文本编码"),
   crs: t("Coordinate system", "坐标系"),
+  time_unit: t("Unit of the time column", "时间列的单位"),
+  time_column: t("Time column", "时间列"),
+  rate_hz: t("Samples a second", "采样率（Hz）"),
+  decimal: t("Decimal mark", "小数点符号"),
   sheet: t("Sheet", "工作表"),
 };
 
 const CHOICE_NAMES: Record<string, string> = {
   "day_first true": t("Day first (31/12/2025)", "日在前（31/12/2025）"),
   "day_first false": t("Month first (12/31/2025)", "月在前（12/31/2025）"),
+  "decimal .": t("Point (1.5)", "点（1.5）"),
+  "decimal ,": t("Comma (1,5)", "逗号（1,5）"),
   "quantity pressure": t("Pressure", "压力"),
   "quantity flow": t("Flow", "流量"),
   "quantity level": t("Level", "水位"),
@@ -49,7 +55,8 @@ function AnswerField({ question: { option, choices }, ...control }: AnswerProps)
 export function QuestionForm({ error, onAnswer }: { error: ApiError; onAnswer(answer: Answers): void }) {
   const { option, choices = option === "day_first" ? [true, false] : [] } = error.question as Question;
   const [value, setValue] = useState(option === "timezone" ? timeZone() : "");
-  const run = () => onAnswer({ [option]: choices.find((choice) => `${choice}` === value) ?? value });
+  const typed = option === "rate_hz" ? Number(value) : value;
+  const run = () => onAnswer({ [option]: choices.find((choice) => `${choice}` === value) ?? typed });
   return (
     <Form action={{ run, busy: false }} submit={t("Read it again", "重新读取")}>
       <Notice tone="warning">{error.message}</Notice>

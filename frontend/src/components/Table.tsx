@@ -16,14 +16,16 @@ interface TableProps<Row> {
   selected?(row: Row): boolean;
   /** For pointing at the row's place on a map. It gets null when the pointer leaves. */
   onHover?(row: Row | null): void;
+  /** A click anywhere on the row. The row must also hold a link or button, for the keyboard. */
+  onOpen?(row: Row): void;
   empty?: ComponentChildren;
 }
 
-export function Table<Row>({ label, columns, rows, selected, onHover, empty }: TableProps<Row>) {
+export function Table<Row>({ label, columns, rows, selected, onHover, onOpen, empty }: TableProps<Row>) {
   if (!rows.length && empty) return <>{empty}</>;
   const shown = columns.filter((column) => column !== false);
   return (
-    <div class="table" tabIndex={0}>
+    <div class={onOpen ? "table openable" : "table"} tabIndex={0}>
       <table aria-label={label}>
         <thead>
           <tr>
@@ -36,7 +38,12 @@ export function Table<Row>({ label, columns, rows, selected, onHover, empty }: T
         </thead>
         <tbody onPointerLeave={() => onHover?.(null)}>
           {rows.map((row, index) => (
-            <tr key={index} class={selected?.(row) ? "selected" : undefined} onPointerEnter={() => onHover?.(row)}>
+            <tr
+              key={index}
+              class={selected?.(row) ? "selected" : undefined}
+              onPointerEnter={() => onHover?.(row)}
+              onClick={onOpen && ((event) => (event.target as Element).closest("a, button, input") || onOpen(row))}
+            >
               {shown.map((column) => (
                 <td key={column.title} class={column.numeric ? "numeric" : undefined}>
                   {column.cell(row, index)}

@@ -10,7 +10,7 @@ interface Control<Value> {
   label: string;
   hint?: ComponentChildren;
   value: Value;
-  onChange(value: Value): void;
+  onChange(value: NoInfer<Value>): void;
   required?: boolean;
   disabled?: boolean;
 }

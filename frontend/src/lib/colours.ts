@@ -10,6 +10,8 @@ export const COLOURS = {
   warning: "#b36b00",
   off: "#7a8793",
   ink: "#17232e",
+  good: "#0d7f5d",
+  highlight: "#a5d5f3",
 };
 
 export function categoryColour(index: number): string {

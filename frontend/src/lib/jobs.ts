@@ -1,5 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import { ApiError, type Question } from "./api";
+import { ApiError, type Paged, type Question } from "./api";
+import { useNetwork } from "./context";
 import { useLive } from "./events";
 import { t } from "./i18n";
 import { useAction, useApi } from "./requests";
@@ -41,6 +42,13 @@ export function useJob<Result>(
     if (job?.status === "succeeded") onSuccess?.(job.result as Result);
   }, [job?.id, job?.status]);
   return job;
+}
+
+/** The open network's newest job of a kind, whoever started it. */
+export function useLatestJob(kind: string): Job | undefined {
+  const { data, reload } = useApi<Paged<Job>>(`jobs/?network=${useNetwork().id}&kind=${kind}&page_size=1`);
+  useLive(["job"], (message) => message.kind === kind && reload());
+  return data?.results[0];
 }
 
 export interface JobAction<Args extends unknown[], Result> {

@@ -33,7 +33,9 @@ export function useApi<T>(path: string | null, refreshOn: readonly string[] = []
       busy = true;
       try {
         const data = await api.get<T>(path);
-        if (wanted) setState({ path, data });
+        // An unchanged answer keeps its identity, so that maps and charts are not drawn again.
+        const same = (old: typeof state) => old.path === path && JSON.stringify(old.data) === JSON.stringify(data);
+        if (wanted) setState((old) => ({ path, data: same(old) ? old.data : data }));
       } catch (error) {
         if (wanted) setState((old) => ({ ...(old.path === path ? old : { path }), error: asApiError(error) }));
       }

@@ -1,39 +1,51 @@
-import { announce } from "./events";
-import { t } from "./i18n";
+import { announce, type Message } from "./events";
+import { preferences } from "./preferences";
 
 const LONGEST_WAIT_MS = 5000;
-
-/** A socket cannot be sent Accept-Language, so its messages may carry both wordings. */
-function inOurLanguage(_key: string, value: Record<string, string> | null): unknown {
-  return value?.["@en"] === undefined ? value : t(value["@en"], value["@zh"] ?? "");
-}
+// The server beats every 5 s. A pulled cable closes nothing, so only the silence shows it.
+const LONGEST_SILENCE_MS = 17_000;
 
 /** Keep a network's WebSocket open and announce what it says. Returns the function that closes it. */
 export function watchNetwork(id: number): () => void {
+  const url = `${location.origin.replace(/^http/, "ws")}/ws/networks/${id}/?language=${preferences.language}`;
   let socket: WebSocket;
   let timer: number | undefined;
   let failures = 0;
 
+  function after(delay_ms: number, step: () => void) {
+    clearTimeout(timer);
+    timer = window.setTimeout(step, delay_ms);
+  }
+
+  function close() {
+    const old = socket;
+    clearTimeout(timer);
+    old.onclose = null;
+    old.onmessage = null;
+    // Closing a socket that is still connecting is reported as an error.
+    old.onopen = () => old.close();
+    if (old.readyState === WebSocket.OPEN) old.close();
+  }
+
+  function lost() {
+    close();
+    announce({ type: "disconnected" });
+    after(Math.min(500 * 2 ** failures++, LONGEST_WAIT_MS), open);
+  }
+
+  function hear(message: Message) {
+    after(LONGEST_SILENCE_MS, lost);
+    if (message.type === "hello") failures = 0;
+    announce(message.type === "hello" ? { type: "connected" } : message);
+  }
+
   function open() {
-    socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/ws/networks/${id}/`);
-    socket.onopen = () => {
-      failures = 0;
-      announce({ type: "connected" });
-    };
-    socket.onmessage = (event) => announce(JSON.parse(event.data, inOurLanguage));
-    socket.onclose = () => {
-      announce({ type: "disconnected" });
-      timer = window.setTimeout(open, Math.min(500 * 2 ** failures++, LONGEST_WAIT_MS));
-    };
+    socket = new WebSocket(url);
+    socket.onmessage = (event) => hear(JSON.parse(event.data));
+    socket.onclose = lost;
+    after(LONGEST_SILENCE_MS, lost);
   }
 
   open();
-  return () => {
-    clearTimeout(timer);
-    socket.onclose = null;
-    socket.onmessage = null;
-    // Closing a socket that is still connecting is reported as an error.
-    socket.onopen = () => socket.close();
-    if (socket.readyState === WebSocket.OPEN) socket.close();
-  };
+  return close;
 }

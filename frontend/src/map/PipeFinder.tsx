@@ -18,13 +18,18 @@ const SAME_TOWN_M = 5000;
 
 const CIRCUITS: Record<string, string> = { supply: t("Supply", "供水"), return: t("Return", "回水") };
 
+/** The material as understood, with the file's own word for it where that differs. */
+export function describeMaterial({ material, material_text }: Pipe): string {
+  const differs = material_text && material_text.toLowerCase() !== material.toLowerCase();
+  return differs ? `${material} (${material_text})` : material;
+}
+
 function Details({ pipe }: { pipe: PipePoint }) {
   const { revision } = useNetwork();
-  const differs = pipe.material_text && pipe.material_text.toLowerCase() !== pipe.material.toLowerCase();
   return (
     <Facts
       items={[
-        [t("Material", "管材"), differs ? `${pipe.material} (${pipe.material_text})` : pipe.material],
+        [t("Material", "管材"), describeMaterial(pipe)],
         [t("Bore", "内径"), bore.format(pipe.bore_m)],
         [t("Wall", "壁厚"), bore.format(pipe.wall_m, 1) + (pipe.wall_assumed ? t(", assumed", "（推定）") : "")],
         [t("Circuit", "回路"), CIRCUITS[pipe.circuit]],
@@ -59,9 +64,9 @@ export function PipeFinder({ revision, clickable, actions }: PipeFinderProps) {
     map.fitBounds(toBounds(bbox).pad(0.6), { maxZoom: 17, animate: false });
   }
 
-  async function openPipe({ pipe, lines }: Pipe) {
+  async function openPipe({ lines, circuit }: Pipe) {
     const [lon, lat] = middleOf(lines);
-    reveal(await nearest({ lon, lat, pipe }));
+    reveal(await nearest({ lon, lat, circuit: circuit in CIRCUITS ? circuit : "" }));
   }
 
   /** Both orders are in common use, so the one that lands nearer the network is meant. */
@@ -139,7 +144,7 @@ export function PipeFinder({ revision, clickable, actions }: PipeFinderProps) {
           <button type="button" class="quiet corner" aria-label={t("Close", "关闭")} onClick={() => setFound(null)}>
             <Icon name="close" />
           </button>
-          <Lines level="under" items={[{ lines: found.lines, colour: "#56b4e9", width: 11, opacity: 0.55 }]} />
+          <Lines level="under" items={[{ lines: found.lines, colour: COLOURS.highlight, width: 11 }]} />
           <Marker at={lonLatOf(found.position)} title={found.pipe} shape="ring" colour={COLOURS.ink} />
         </section>
       )}

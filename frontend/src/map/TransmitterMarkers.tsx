@@ -3,8 +3,7 @@ import { t } from "../lib/i18n";
 import { inUse } from "../lib/transmitters";
 import type { LonLat, Transmitter } from "../lib/types";
 import { lonLatOf } from "./geometry";
-import type { LegendItem } from "./Legend";
-import { Marker } from "./overlays";
+import { Marker, type MarkerShape } from "./overlays";
 
 export const TRANSMITTER_LEGEND = { label: t("Transmitter", "变送器"), colour: COLOURS.sensor, shape: "dot" } as const;
 export const UNUSED_LEGEND = { label: t("Not in use", "未启用"), colour: COLOURS.off, shape: "ring" } as const;
@@ -14,8 +13,8 @@ const MOST_LABELS = 60;
 
 interface TransmitterMarkersProps {
   transmitters: Transmitter[] | undefined;
-  /** Another look for one that needs attention. */
-  look?(transmitter: Transmitter): (LegendItem & { shape: "diamond" | "ring"; colour: string }) | undefined;
+  /** Another look than in use or not. */
+  look?(transmitter: Transmitter): { label: string; shape: MarkerShape; colour: string } | undefined;
   selected?: Transmitter;
   onClick?(transmitter: Transmitter): void;
   /** Lets the selected one be dragged. */

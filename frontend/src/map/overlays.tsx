@@ -124,7 +124,7 @@ export function Region({ stretches }: { stretches: readonly Stretch[] }) {
   return <Lines items={items} />;
 }
 
-export type MarkerShape = "dot" | "ring" | "square" | "diamond" | "target" | "cross";
+export type MarkerShape = "dot" | "ring" | "square" | "diamond" | "target" | "cross" | "alarm" | "valve" | "tag";
 
 interface MarkerProps {
   at: LonLat;
@@ -145,7 +145,7 @@ export function Marker(props: MarkerProps) {
   const latest = useRef(props);
   latest.current = props;
   function build() {
-    const html = L.DomUtil.create("span", selected ? "marker selected" : "marker");
+    const html = L.DomUtil.create("span", `marker is-${shape}${selected ? " selected" : ""}`);
     L.DomUtil.create("span", `symbol ${shape}`, html).style.color = colour;
     if (label) html.append(textNode(label, "marker-label"));
     const marker = L.marker(toLatLng(at), {
@@ -154,7 +154,7 @@ export function Marker(props: MarkerProps) {
       keyboard: Boolean(onClick),
       draggable: Boolean(onMove),
       bubblingMouseEvents: !onClick,
-      zIndexOffset: selected ? 2000 : shape === "target" ? 1000 : 0,
+      zIndexOffset: selected ? 2000 : shape === "target" || shape === "alarm" ? 1000 : 0,
     });
     marker.on("click", () => latest.current.onClick?.());
     marker.on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && latest.current.onClick?.());

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { Checkbox, ErrorNotice, FileDrop, Notice, Section } from "../../components";
-import { api } from "../../lib/api";
+import { api, apiUrl } from "../../lib/api";
 import { useNetwork } from "../../lib/context";
 import { plural, t } from "../../lib/i18n";
 import { useJobAction } from "../../lib/jobs";
@@ -24,6 +24,11 @@ export function ImportList({ first }: { first: boolean }) {
         disabled={upload.busy}
         onFile={upload.run}
       />
+      {first && (
+        <a download href={apiUrl("sample-files/transmitters.csv")}>
+          {t("Sample list", "示例清单")}
+        </a>
+      )}
       {!first && (
         <Checkbox
           label={t("Remove transmitters that it does not list", "删除清单之外的变送器")}

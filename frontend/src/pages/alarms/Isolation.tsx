@@ -1,0 +1,90 @@
+/** Which valves shut the search region off, and which pipes then lose supply. */
+
+import { Facts } from "../../components";
+import { api } from "../../lib/api";
+import { COLOURS } from "../../lib/colours";
+import { revisionPath, useNetwork } from "../../lib/context";
+import { plural, t } from "../../lib/i18n";
+import type { Alarm, LonLat, StretchFeatures } from "../../lib/types";
+import { formatDistance } from "../../lib/units";
+import { usePromise } from "../../lib/usePromise";
+import { Lines, lonLatOf, Marker, stretchesOf } from "../../map";
+
+export interface Isolation {
+  valves_known: boolean;
+  isolated: boolean;
+  message: string;
+  valves: { id: string; pipe: string; lon: number; lat: number }[];
+  pipes: { pipe: string }[];
+  length_m: number;
+  geometry: StretchFeatures | null;
+}
+
+export const VALVE_LEGEND = {
+  label: t("Valve to close", "需关闭的阀门"),
+  colour: COLOURS.ink,
+  shape: "valve",
+} as const;
+export const DRY_LEGEND = { label: t("Loses supply", "停供管段"), colour: "#b9a5dc" };
+
+/** For the place where the leak was found once that is known, else for one branch or the whole region. */
+export function useIsolation(alarm: Alarm, branch?: string): { value?: Isolation; error?: Error } {
+  const network = useNetwork();
+  const { found, region, revision } = alarm;
+  const stretches = found
+    ? [{ pipe: found.pipe, from_m: found.offset_m, to_m: found.offset_m }]
+    : region.filter(({ pipe }) => !branch || pipe === branch).map(({ pipe, from_m, to_m }) => ({ pipe, from_m, to_m }));
+  const path = `${revisionPath(network, revision ?? undefined)}isolation/`;
+  const ask = () => (stretches.length ? api.post<Isolation>(path, { stretches }) : undefined);
+  return usePromise(ask, JSON.stringify([path, stretches]));
+}
+
+export function isolationTitle({ found }: Alarm, branch?: string): string {
+  if (found) return t("To isolate the leak", "隔离漏点");
+  return branch ? t(`To isolate pipe ${branch}`, `隔离管道 ${branch}`) : t("To isolate the region", "隔离排查范围");
+}
+
+export function isolationPoints(isolation: Isolation | undefined): LonLat[] {
+  return isolation?.valves.map(lonLatOf) ?? [];
+}
+
+export function IsolationLayer({ isolation }: { isolation: Isolation }) {
+  const lines = stretchesOf(isolation.geometry).flatMap((stretch) => stretch.lines);
+  return (
+    <>
+      <Lines level="under" items={[{ lines, colour: DRY_LEGEND.colour, width: 5 }]} />
+      {isolation.valves.map((valve, index) => (
+        <Marker key={index} at={lonLatOf(valve)} title={valve.id} {...VALVE_LEGEND} label={valve.id} />
+      ))}
+    </>
+  );
+}
+
+function listed(names: string[], most: number): string {
+  const shown = names.slice(0, most).join(t(", ", "、"));
+  return names.length > most ? t(`${shown} and ${names.length - most} more`, `${shown} 等 ${names.length} 个`) : shown;
+}
+
+export function IsolationFacts({ isolation, most }: { isolation: Isolation; most: number }) {
+  const valves = isolation.valves.map(({ id }) => id);
+  const pipes = [...new Set(isolation.pipes.map(({ pipe }) => pipe))];
+  const metres = formatDistance(isolation.length_m);
+  const dry = (
+    <>
+      {t(`${plural(pipes.length, "pipe")}, ${metres}`, `${pipes.length} 条管道，共 ${metres}`)}
+      <br />
+      <small>{listed(pipes, most)}</small>
+    </>
+  );
+  return (
+    <>
+      <p class={isolation.valves_known && !isolation.isolated ? "notice warning" : "muted"}>{isolation.message}</p>
+      <Facts
+        items={[
+          [t("Close", "关闭阀门"), valves.length > 0 && <strong key="valves">{listed(valves, 3 * most)}</strong>],
+          [t("Lose supply", "停供"), pipes.length > 0 && dry],
+        ]}
+      />
+    </>
+  );
+}

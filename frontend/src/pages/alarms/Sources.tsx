@@ -1,0 +1,68 @@
+/** What each kind of evidence says about an alarm. */
+
+import type { ComponentType } from "preact";
+import { Badge, Contained, Facts, Notice, Section } from "../../components";
+import { describePlace } from "../../components/Where";
+import { t } from "../../lib/i18n";
+import { formatDuration, formatTime, toSeconds } from "../../lib/time";
+import type { Alarm, Evidence, EvidenceProps } from "../../lib/types";
+import { formatDistance } from "../../lib/units";
+import { lostText, SOURCES, sizeText } from "./words";
+
+const PANELS = import.meta.glob<ComponentType<EvidenceProps>>("../*/evidence-*.tsx", {
+  eager: true,
+  import: "default",
+});
+
+export function sharpestFirst({ evidence }: Alarm): Evidence[] {
+  const order = Object.keys(SOURCES);
+  return evidence.toSorted((a, b) => order.indexOf(a.source) - order.indexOf(b.source) || b.id - a.id);
+}
+
+/** A wave is dated to the second; meters and pressures only to within minutes or hours. */
+export function beganText({ origin_time }: { origin_time: string }, byWave: boolean): string {
+  return formatTime(origin_time, byWave ? "second" : "minute");
+}
+
+/** What a reader must know before trusting the place. */
+export function Cautions({ alarm }: { alarm: Alarm }) {
+  const work = alarm.planned_work_title;
+  return (
+    <>
+      {alarm.withdrawn && (
+        <Notice tone="warning">
+          {t("A second look no longer sees a leak. Check the evidence.", "复核后已不再检出漏损，请核对证据。")}
+        </Notice>
+      )}
+      {work && <Notice>{t(`It began during planned work: ${work}`, `发生于计划作业期间：${work}`)}</Notice>}
+      {alarm.disagreements.map((text) => (
+        <Notice key={text} tone="warning">
+          {text}
+        </Notice>
+      ))}
+    </>
+  );
+}
+
+export function SourceSection({ alarm, evidence }: EvidenceProps) {
+  const { source, best, zone, search_length_m, origin_time, detected_at, ended_at } = evidence;
+  const Panel = Object.entries(PANELS).find(([path]) => path.endsWith(`/evidence-${source}.tsx`))?.[1];
+  const delay = formatDuration(toSeconds(detected_at) - toSeconds(origin_time));
+  return (
+    <Section title={SOURCES[source]} actions={evidence.withdrawn && <Badge>{t("Withdrawn", "已撤回")}</Badge>}>
+      <Facts
+        items={[
+          [t("Began", "开始"), beganText(evidence, source === "wave")],
+          [t("Detected", "检出"), source !== "wave" && t(`${delay} later`, `${delay}后`)],
+          [t("Stopped", "停止"), ended_at && formatTime(ended_at, "minute")],
+          [t("Zone", "分区"), zone || null],
+          [t("Place", "位置"), best && describePlace(best)],
+          [t("To search", "排查长度"), search_length_m !== null && formatDistance(search_length_m)],
+          [t("Size", "漏量"), sizeText(evidence)],
+          [t("Lost", "累计漏失"), lostText(evidence)],
+        ]}
+      />
+      <Contained>{Panel && <Panel alarm={alarm} evidence={evidence} />}</Contained>
+    </Section>
+  );
+}

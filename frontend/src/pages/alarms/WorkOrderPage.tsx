@@ -1,0 +1,118 @@
+/** One sheet for the crew. It is laid out at its printed width, so the map is not cut when printed. */
+
+import { type Column, ErrorNotice, Facts, Icon, Loaded, Table } from "../../components";
+import { BestPoint, Branches, describePlace } from "../../components/Where";
+import { revisionPath, useNetwork } from "../../lib/context";
+import { t } from "../../lib/i18n";
+import { useApi } from "../../lib/requests";
+import type { PageProps } from "../../lib/router";
+import { formatTime, timeZone } from "../../lib/time";
+import type { Alarm, Evidence, Pipe } from "../../lib/types";
+import { bore, formatDistance } from "../../lib/units";
+import { describeMaterial } from "../../map/PipeFinder";
+import { AlarmBadges } from "./AlarmCard";
+import { AlarmMap } from "./AlarmMap";
+import { IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
+import { beganText, Cautions, sharpestFirst } from "./Sources";
+import { useAlarm } from "./useAlarm";
+import { alarmTitle, certaintyText, SOURCES, sizeText, whereText } from "./words";
+
+const EVIDENCE_COLUMNS: Column<Evidence>[] = [
+  { title: t("Evidence", "证据"), cell: ({ source }) => SOURCES[source] },
+  { title: t("Began", "开始"), cell: (evidence) => beganText(evidence, evidence.source === "wave") },
+  {
+    title: t("Place", "位置"),
+    cell: (evidence) => (evidence.best ? describePlace(evidence.best) : whereText(evidence)),
+  },
+  { title: t("To search", "排查长度"), numeric: true, cell: (evidence) => formatDistance(evidence.search_length_m) },
+  { title: t("Size", "漏量"), numeric: true, cell: (evidence) => sizeText(evidence) ?? "–" },
+];
+
+const BLANKS = [
+  t("Crew", "班组"),
+  t("Arrived at", "到场时间"),
+  t("Leak found (pipe, distance from start)", "实际漏点（管道、距起点）"),
+  t("Signature", "签字"),
+];
+
+/** What the crew will dig up, so that they bring the right clamp. */
+function useBestPipe({ best, revision }: Alarm): string | undefined {
+  const network = useNetwork();
+  const path = best && `${revisionPath(network, revision ?? undefined)}pipes/?search=${encodeURIComponent(best.pipe)}`;
+  const pipe = useApi<Pipe[]>(path).data?.find((match) => match.pipe === best?.pipe);
+  return pipe && `${describeMaterial(pipe)}, ${t("bore", "内径")} ${bore.format(pipe.bore_m)}`;
+}
+
+function Sheet({ alarm }: { alarm: Alarm }) {
+  const network = useNetwork();
+  const isolation = useIsolation(alarm);
+  const note = alarm.trail.findLast((entry) => entry.note)?.note;
+  // Only the newest of each source counts towards the alarm.
+  const evidence = sharpestFirst(alarm).filter((item, index, all) => item.source !== all[index - 1]?.source);
+  return (
+    <article class="sheet">
+      <header class="row spread">
+        <h1>
+          {t("Work order", "抢修工单")} · {alarmTitle(alarm)} <AlarmBadges alarm={alarm} />
+        </h1>
+        <strong>{network.name}</strong>
+      </header>
+      {alarm.simulated && <p class="notice warning">{t("Simulated: do not dig.", "模拟数据，请勿开挖。")}</p>}
+      <Cautions alarm={alarm} />
+      <div class="sheet-columns">
+        {alarm.best && <BestPoint best={alarm.best} view={alarm.map} revision={alarm.revision} />}
+        <Facts
+          items={[
+            [t("How sure", "把握"), certaintyText(alarm)],
+            [t("Pipe", "管道"), useBestPipe(alarm)],
+            [t("Zone", "分区"), alarm.zone || null],
+            [t("Size", "漏量"), sizeText(alarm)],
+            [t("Found at", "实际漏点"), alarm.found && describePlace(alarm.found)],
+          ]}
+        />
+      </div>
+      <div class="sheet-map">
+        <AlarmMap still alarm={alarm} isolation={isolation.value} />
+      </div>
+      {alarm.region.length > 0 && (
+        <div class="sheet-columns">
+          <div class="stack">
+            <h2>{t("Check in this order", "按此顺序排查")}</h2>
+            <Branches view={alarm.map} most={8} />
+          </div>
+          <div class="stack">
+            <h2>{isolationTitle(alarm)}</h2>
+            {isolation.value && <IsolationFacts isolation={isolation.value} most={8} />}
+            <ErrorNotice error={isolation.error} />
+          </div>
+        </div>
+      )}
+      <Table label={t("Evidence", "证据")} columns={EVIDENCE_COLUMNS} rows={evidence} />
+      {note && <p class="sheet-note">{t(`Last note: ${note}`, `最新备注：${note}`)}</p>}
+      <div class="sheet-blanks">
+        {BLANKS.map((label) => (
+          <small key={label}>{label}</small>
+        ))}
+      </div>
+      <small class="row spread">
+        <span>{`${location.origin}/alarms/${alarm.id}`}</span>
+        <span>{`${t("Printed", "打印于")} ${formatTime(Date.now() / 1000, "minute")} (${timeZone()})`}</span>
+      </small>
+    </article>
+  );
+}
+
+export default function WorkOrderPage({ params }: PageProps) {
+  return (
+    <div class="work-order">
+      <div class="row spread screen-only">
+        <a href={`/alarms/${params.alarm}`}>{t("Back to the alarm", "返回报警")}</a>
+        <button type="button" class="primary" onClick={() => print()}>
+          <Icon name="print" />
+          {t("Print", "打印")}
+        </button>
+      </div>
+      <Loaded from={useAlarm(params.alarm)}>{(alarm) => <Sheet alarm={alarm} />}</Loaded>
+    </div>
+  );
+}
