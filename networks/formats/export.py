@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from networks.messages import InputError
 from networks.physics.network import PipeNetwork
-from networks.physics.topology import owners_of, select_edges
+from networks.physics.topology import node_circuits, owners_of, select_edges
 
 SUFFIXES = (".geojson", ".gpkg", ".zip")
 
@@ -86,6 +86,8 @@ def _devices(network: PipeNetwork) -> _Table:
         "KIND": np.array([device.kind for device in devices]),
         "STATUS": np.array(["closed" if device.closed else "open" for device in devices]),
     }
+    if (network.circuit != "").any():
+        columns["CIRCUIT"] = node_circuits(network)[[device.node for device in devices]]
     return _Table("devices", shapely.points(network.node_lonlat[[device.node for device in devices]]), columns)
 
 

@@ -13,10 +13,13 @@ MAX_VERTICES = 10_000_000
 MAX_VALUES = 60_000_000  # features times fields
 MAX_TEXT = 100  # characters of an id or a material
 MAX_TRANSMITTERS = 2_000
+MAX_FINDINGS_OF_A_KIND = 20_000
 MAX_SAMPLES = 100_000_000
 
 FEATURES = Text("features", "要素数")
 VERTICES = Text("vertices", "顶点数")
+VALUES = Text("attribute values", "属性值个数")
+LAYERS = Text("layers", "图层数")
 
 
 def require_within(amount: int, limit: int, what: Text) -> None:

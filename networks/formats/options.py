@@ -10,7 +10,7 @@ from networks.messages import InputError
 from networks.physics.materials import MATERIALS
 
 ROLES = ("id", "diameter", "wall", "material", "status", "circuit")
-DEVICE_ROLES = ("id", "kind", "status")
+DEVICE_ROLES = ("id", "kind", "status", "circuit")
 UNITS_M = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 DIAMETER_KINDS = ("inner", "outer")
 STATUSES = ("active", "abandoned", "closed")
@@ -42,6 +42,7 @@ class ImportOptions:
     circuits: Mapping[str, str] = field(default_factory=dict)
     device_kinds: Mapping[str, str] = field(default_factory=dict)
     tolerance_m: float = 0.5
+    close_every_gap: bool = False
     split_mains: bool = True
     drop_duplicates: bool = True
 
@@ -64,7 +65,7 @@ class ImportOptions:
         _require_number("tolerance_m", self.tolerance_m, 0, MAX_TOLERANCE_M)
         if self.default_diameter_mm is not None:
             _require_number("default_diameter_mm", self.default_diameter_mm, 5, 6000)
-        for name in ("split_mains", "drop_duplicates"):
+        for name in ("close_every_gap", "split_mains", "drop_duplicates"):
             _require(name, isinstance(getattr(self, name), bool), "true or false", " true 或 false")
 
     def to_json(self) -> dict[str, Any]:
@@ -77,6 +78,8 @@ class ImportOptions:
         for name in data:
             _require_choice("An option's name", name, [option.name for option in fields(cls)], "选项名称")
         given = {name: value for name, value in data.items() if value is not None and value != ""}
+        if isinstance(given.get("layers"), str):
+            given["layers"] = [given["layers"]]
         if isinstance(given.get("layers"), list):
             given["layers"] = tuple(given["layers"])
         return cls(**given)

@@ -27,60 +27,51 @@ from networks.physics.topology_search import Contacts, contacts, to_plane
 
 Repair = tuple[PipeNetwork, list[Finding]]
 
-BOTH = "both"  # one line that stands for a supply pipe and a return pipe
-RETURN_SUFFIX = "#return"
 _NEIGHBOURS = 8
+_RARE = 0.02  # near misses for each joint
 _SHORT = 3.0  # in tolerances: a pipe this short is a fitting, and its two ends are not a gap
 
 
-def separate_circuits(network: PipeNetwork, tolerance_m: float) -> Repair:
-    """Give unlabelled pipes the circuit of those they touch, then make two pipes of each that is both."""
-    findings = []
-    unlabelled = network.circuit == ""
-    if unlabelled.any() and not unlabelled.all():
-        network = replace(
-            network, circuit=np.where(unlabelled, _touching_circuit(network, tolerance_m), network.circuit)
-        )
-        for edge in np.flatnonzero(unlabelled & (network.circuit != "")).tolist():
-            pipe, circuit = network.pipe_id[edge], str(network.circuit[edge])
-            name = {"supply": "供水", "return": "回水", BOTH: "供水和回水"}[circuit]
-            text = Text(
-                f"Pipe {pipe} is not marked supply or return. It is taken as {circuit}, like the pipes it touches.",
-                f"管道 {pipe} 未标明供水或回水，已按相连管道视为{name}。",
-            )
-            findings.append(finding_on(network, edge, "circuit_assumed", text))
-    twins, count = np.flatnonzero(network.circuit == BOTH), network.edge_count
-    if len(twins):
-        doubled = select_edges(network, np.concatenate([np.arange(count), twins]))
-        circuit = np.where(network.circuit == BOTH, "supply", network.circuit)
-        network = replace(
-            doubled,
-            node_lonlat=doubled.node_lonlat[doubled.ends.ravel()],
-            ends=np.arange(2 * doubled.edge_count).reshape(-1, 2),
-            circuit=np.concatenate([circuit, np.full(len(twins), "return")]),
-            pipe_id=np.concatenate([network.pipe_id, np.char.add(network.pipe_id[twins], RETURN_SUFFIX)]),
-        )
+def connect(network: PipeNetwork, tolerance_m: float, *, split: bool = True, every_gap: bool = False) -> Repair:
+    """Close gaps and split mains.
+
+    In a drawing whose pipes nearly all meet exactly, a rare near miss is more often two pipes that pass close by
+    than a slip, and a false joint is a short cut that no wave takes. There a gap is closed only if it attaches
+    an island, and the others are reported, unless `every_gap` is set.
+    """
+    exact, findings = close_gaps(network, 0.0)
+    if split:
+        exact, findings = split_mains(exact, 0.0)
+    misses = _near_misses(exact, tolerance_m)
+    tidy = not every_gap and len(np.unique(misses.point)) <= _RARE * (node_degrees(exact) > 1).sum()
+    network, closed = close_gaps(exact, tolerance_m, islands_only=tidy)
+    findings += closed
+    if split:
+        network, cut = split_mains(network, tolerance_m, islands_only=tidy)
+        findings += cut
+    return network, findings + (_near_miss_findings(network, tolerance_m) if tidy else [])
+
+
+def _near_misses(network: PipeNetwork, tolerance_m: float) -> Contacts:
+    """Loose ends within the tolerance of another pipe."""
+    return _tees(network, tolerance_m, np.flatnonzero(node_degrees(network) == 1))
+
+
+def _near_miss_findings(network: PipeNetwork, tolerance_m: float) -> list[Finding]:
+    misses, edge, findings = _near_misses(network, tolerance_m), node_edges(network), []
+    for node, index in zip(*np.unique(misses.point, return_index=True), strict=True):
+        pipe, other, gap_m = network.pipe_id[edge[node]], network.pipe_id[misses.edge[index]], misses.distance_m[index]
         text = Text(
-            f"{len(twins):,} lines each stand for a supply and a return pipe. The return's id ends in {RETURN_SUFFIX}.",
-            f"{len(twins):,} 条线同时代表供水管和回水管，回水管编号以 {RETURN_SUFFIX} 结尾。",
+            f"Pipe {pipe} ends {gap_m:.2f} m from pipe {other}. They were left apart, because the drawing is otherwise "
+            "exact and both are already connected. Set close_every_gap to join them.",
+            f"管道 {pipe} 的端点距管道 {other} {gap_m:.2f} m。因图形其余部分均精确相接且两者已各自连通，未作连接。"
+            "如需连接，请设置 close_every_gap。",
         )
-        findings.append(finding_on(network, int(twins[0]), "circuit_doubled", text))
-    return network, findings
+        findings.append(finding_at(network.node_lonlat[node], "near_miss", text, pipe))
+    return findings
 
 
-def _touching_circuit(network: PipeNetwork, tolerance_m: float) -> np.ndarray:
-    touch = contacts(network, network.node_lonlat, max(tolerance_m, SAME_PLACE_M))
-    pairs = np.column_stack([node_edges(network)[touch.point], touch.edge])
-    pairs = np.vstack([pairs, pairs[:, ::-1]])
-    run = groups(network.edge_count, pairs[(network.circuit[pairs] == "").all(axis=1)])
-    supply, back = (
-        np.isin(run, run[pairs[np.isin(network.circuit[pairs[:, 1]], (name, BOTH)), 0]])
-        for name in ("supply", "return")
-    )
-    return np.select([supply & back, supply, back], [BOTH, "supply", "return"], "")
-
-
-def close_gaps(network: PipeNetwork, tolerance_m: float) -> Repair:
+def close_gaps(network: PipeNetwork, tolerance_m: float, *, islands_only: bool = False) -> Repair:
     """Join pipe ends of one circuit that lie within the tolerance, nearest first."""
     network = join_ends(network)
     plane = to_plane(network, network.node_lonlat)
@@ -89,6 +80,9 @@ def close_gaps(network: PipeNetwork, tolerance_m: float) -> Repair:
     gap_m, other = KDTree(points).query(points, _NEIGHBOURS, distance_upper_bound=max(tolerance_m, SAME_PLACE_M))
     near = other < network.node_count
     pairs = np.column_stack([np.nonzero(near)[0], other[near]])[np.argsort(gap_m[near], kind="stable")]
+    if islands_only:
+        part = groups(network.node_count, network.ends)
+        pairs = pairs[part[pairs[:, 0]] != part[pairs[:, 1]]]
     cluster = _clusters(network.node_count, pairs, _fittings(network, tolerance_m))
 
     # A cluster gathers at the node where most ends already meet, and of those at the most central.
@@ -131,9 +125,12 @@ def _clusters(count: int, pairs: Ints, apart: Ints) -> Ints:
     return groups(count, pairs[taken])
 
 
-def split_mains(drawn: PipeNetwork, tolerance_m: float) -> Repair:
+def split_mains(drawn: PipeNetwork, tolerance_m: float, *, islands_only: bool = False) -> Repair:
     """Cut a pipe where another of its circuit ends on it, and join them. Pipes that only cross stay apart."""
-    tees = _tees(drawn, tolerance_m)
+    tees = _tees(drawn, tolerance_m, np.arange(drawn.node_count))
+    if islands_only:
+        part = groups(drawn.node_count, drawn.ends)
+        tees = tees[part[tees.point] != part[drawn.ends[tees.edge, 0]]]
     network, cut_node = split_edges(drawn, tees.edge, tees.offset_m)
     cluster = groups(network.node_count, np.column_stack([tees.point, cut_node]))
     last = np.zeros(cluster.max() + 1, np.int64)
@@ -149,9 +146,10 @@ def split_mains(drawn: PipeNetwork, tolerance_m: float) -> Repair:
     return merge_nodes(network, last[cluster]), findings
 
 
-def _tees(network: PipeNetwork, tolerance_m: float) -> Contacts:
+def _tees(network: PipeNetwork, tolerance_m: float, nodes: Ints) -> Contacts:
     reach_m = max(tolerance_m, SAME_PLACE_M)
-    touch = contacts(network, network.node_lonlat, reach_m)
+    touch = contacts(network, network.node_lonlat[nodes], reach_m)
+    touch = replace(touch, point=nodes[touch.point])
     joint = groups(network.node_count, _fittings(network, tolerance_m))
     from_end_m = np.column_stack([touch.offset_m, network.length_m[touch.edge] - touch.offset_m])
     own_end = (joint[network.ends[touch.edge]] == joint[touch.point, None]) & (from_end_m <= _SHORT * reach_m)
@@ -160,7 +158,7 @@ def _tees(network: PipeNetwork, tolerance_m: float) -> Contacts:
 
 
 def drop_duplicates(network: PipeNetwork, tolerance_m: float) -> Repair:
-    """Of edges that share both nodes and their course, keep the first. One of another bore or material is a twin main."""
+    """Of edges that share both nodes and their course, keep the first. One of another make is a twin main."""
     low, high = np.sort(network.ends, axis=1).T
     order = np.lexsort((high, low))
     repeats = np.concatenate([[False], (np.diff(low[order]) == 0) & (np.diff(high[order]) == 0)])
