@@ -6,6 +6,7 @@ from django.db import transaction
 
 from leakweb import jobs
 from networks.formats.options import ImportOptions
+from networks.formats.preview import preview_network
 from networks.formats.transmitters import read_transmitters
 from networks.messages import Text
 from networks.models import Network, Revision, Upload
@@ -42,6 +43,15 @@ def import_pipes(run: jobs.Run, upload_id: int, options: dict[str, Any], first: 
         "findings": revision.finding_count,
         "warnings": warnings,
     }
+
+
+@jobs.handles(revisions.PREVIEW, undo=discard_upload)
+def preview_import(run: jobs.Run, upload_id: int, options: dict[str, Any], near: list[float] | None) -> dict[str, Any]:
+    progress = run.stage(Text("Reading the pipes", "正在读取管线"))
+    with upload_path(upload_id) as path:
+        found = preview_network(path, ImportOptions.from_json(options), (near[0], near[1]) if near else None, progress)
+    discard_upload(run.job)
+    return found
 
 
 @jobs.handles(transmitters.IMPORT, undo=discard_upload)

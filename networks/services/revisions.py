@@ -19,6 +19,7 @@ from networks.services.blobs import read_blob, store_blob
 from networks.services.uploads import upload_path
 
 IMPORT = "import_pipes"
+PREVIEW = "preview_import"
 _TO_MERCATOR = pyproj.Transformer.from_crs(4326, 3857, always_xy=True)
 _MERCATOR_LIMIT = 85.05
 
