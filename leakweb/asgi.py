@@ -5,7 +5,6 @@ import os
 from django.core.asgi import get_asgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "leakweb.settings")
-os.environ.setdefault("LEAKWEB_WEB_CONNECTIONS", "20")
 
 
 def _application() -> object:

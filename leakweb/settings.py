@@ -70,9 +70,6 @@ AUTH_PASSWORD_VALIDATORS = [
 _database: dict[str, Any] = dict(dj_database_url.parse(os.environ.get("DATABASE_URL") or "postgres:///leakweb"))
 _database |= {"ENGINE": "django.contrib.gis.db.backends.postgis", "CONN_HEALTH_CHECKS": True}
 _database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
-# Only the web process pools connections: a pool does not survive a worker's fork.
-if _pool_size := int(os.environ.get("LEAKWEB_WEB_CONNECTIONS", "0")):
-    _database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": _pool_size, "timeout": 10}
 DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

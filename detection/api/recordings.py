@@ -3,14 +3,13 @@
 from pathlib import PurePath
 from typing import Any
 
-import numpy as np
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -23,14 +22,14 @@ from detection.api.recording_serializers import (
     TypedTimesSerializer,
     locate_inputs,
 )
+from detection.api.traces import TraceSerializer, WindowSerializer, trace_json
 from detection.formats.options import SeriesOptions
-from detection.formats.series import Channel
 from detection.formats.write import recording_csv
 from detection.models.recordings import Recording, Solution
 from detection.services import recordings
 from leakweb import jobs
 from networks.api.access import NetworkView
-from networks.api.fields import JobStartedSerializer, Number, Plain
+from networks.api.fields import JobStartedSerializer
 from networks.api.responses import download
 from networks.api.uploads import accept_upload, upload_schema
 from networks.messages import InputError
@@ -112,42 +111,15 @@ class ApplySolution(RecordingView):
         return Response(status=204)
 
 
-class WindowSerializer(Plain):
-    from_s = Number(required=False, help_text="Seconds since 1970.")
-    to_s = Number(required=False)
-    points = serializers.IntegerField(default=10_000, min_value=10, max_value=200_000, help_text="For each trace.")
-
-
-class TraceSerializer(Plain):
-    transmitter = serializers.CharField()
-    time_s = serializers.ListField(child=serializers.FloatField())
-    values_pa = serializers.ListField(child=serializers.FloatField())
-    thinned = serializers.BooleanField(help_text="Only each interval's extremes are given; ask for a shorter window.")
-
-
-def _trace(channel: Channel, points: int, from_s: float = -np.inf, to_s: float = np.inf) -> dict[str, Any]:
-    kept = np.flatnonzero((channel.time_s >= from_s) & (channel.time_s <= to_s))
-    thinned = len(kept) > points
-    if thinned:
-        width = -(-len(kept) // (points // 2))
-        groups = np.pad(kept, (0, -len(kept) % width), "edge").reshape(-1, width)
-        rows, values = np.arange(len(groups)), channel.values[groups]
-        kept = np.unique([groups[rows, values.argmin(axis=1)], groups[rows, values.argmax(axis=1)]])
-    return {
-        "transmitter": channel.name,
-        "time_s": channel.time_s[kept].round(4).tolist(),
-        "values_pa": channel.values[kept].round(1).tolist(),
-        "thinned": thinned,
-    }
-
-
 class Waveforms(RecordingView):
     pagination_class = None
 
     @extend_schema(parameters=[WindowSerializer], responses=TraceSerializer(many=True))
     def get(self, request: Request, network_id: int, pk: int) -> Response:
         window = self.validated(WindowSerializer)
-        return Response([_trace(channel, **window) for channel in recordings.load_channels(self.get_object()).values()])
+        return Response(
+            [trace_json(channel, **window) for channel in recordings.load_channels(self.get_object()).values()]
+        )
 
 
 class WaveformsFile(RecordingView):

@@ -7,11 +7,12 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from networks.formats.export import write_network
-from networks.physics.demo_network import demo_network
 
+from detection.formats.series import Channel
 from detection.formats.write import recording_csv
 from detection.waves.simulate import simulate_recording
+from networks.formats.export import write_network
+from networks.physics.demo_network import demo_network
 from networks.physics.network import PipeNetwork, Place
 from networks.physics.sites import Site, snap
 from networks.physics.wave_speed import WaveSettings
@@ -44,8 +45,12 @@ def transmitters_csv() -> bytes:
 
 @cache
 def burst_csv() -> bytes:
+    return recording_csv(burst_channels())
+
+
+def burst_channels() -> list[Channel]:
     pipes, where = demo_network()
     sites = [Site(name, snap(pipes, lon, lat)[0]) for name, (lon, lat) in where.items()]
     place = sample_burst(pipes, where)
     channels = simulate_recording(pipes, sites, WaveSettings(), place, flow_lps=FLOW_LPS, start_s=_START_S, seed=1)
-    return recording_csv(list(channels.values()))
+    return list(channels.values())

@@ -11,6 +11,7 @@ from networks.messages import InputError
 COMMANDS = {
     "serve": "run the application, with private PostGIS and Redis unless others are given",
     "token": "print a new administrator's API token",
+    "password": "give a user a new generated password",
     "inspect": "show what is read from a network or time-series file",
     "locate": "locate bursts in pressure-wave recordings",
     "place": "propose sites for new transmitters",

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from networks.access import Caller, Scope
 from networks.api.responses import Forbidden
 from networks.messages import Text
+from networks.models import Role
 
 
 def caller_of(request: Request) -> Caller:
@@ -23,7 +24,9 @@ class SignedIn(BasePermission):
         if not request.user.is_authenticated:
             return False
         scope = caller_of(request).scope
-        if scope == Scope.READ and request.method not in SAFE_METHODS:
+        # A POST that a viewer may send only asks a question too long for a URL.
+        reads = request.method in SAFE_METHODS or getattr(view, "write_role", None) == Role.VIEWER
+        if scope == Scope.READ and not reads:
             raise Forbidden(Text("This token is read-only. Use a full one.", "此令牌为只读。请使用完整权限的令牌。"))
         if scope == Scope.INGEST and request.method not in getattr(view, "ingest_methods", ()):
             raise Forbidden(
