@@ -19,10 +19,9 @@ from detection.services import feeds
 from detection.services.ingest import ingest
 from detection.services.sample_blocks import Span, load_spans
 from networks.api.access import NetworkView
-from networks.api.fields import MessageField, Plain
+from networks.api.fields import MessageField, Number, Plain
 from networks.messages import InputError
 
-_LATEST_S = 60.0
 _LONGEST_S = 3600.0
 _MOST_TRACES = 50
 
@@ -49,6 +48,7 @@ class StoredSerializer(Plain):
 
 
 class LiveWindowSerializer(WindowSerializer):
+    last_s = Number(default=60, min_value=0, help_text="The window's length, unless both its ends are given.")
     transmitter = serializers.ListField(
         child=serializers.CharField(), required=False, max_length=_MOST_TRACES, help_text="By default the first 50."
     )
@@ -77,8 +77,8 @@ class Samples(NetworkView):
 
 
 def _span(feed: Feed, given: dict[str, Any]) -> Span:
-    to_s = given.get("to_s", given["from_s"] + _LATEST_S if "from_s" in given else feed.latest_s)
-    from_s = given.get("from_s", to_s - _LATEST_S)
+    to_s = given.get("to_s", given["from_s"] + given["last_s"] if "from_s" in given else feed.latest_s)
+    from_s = given.get("from_s", to_s - given["last_s"])
     if to_s - from_s > _LONGEST_S:
         raise InputError("That is more than an hour. Ask for it in parts.", "时间范围超过一小时。请分段查询。")
     return Span(feed.pk, from_s, to_s)

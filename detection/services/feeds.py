@@ -26,9 +26,11 @@ _AHEAD_S, _BEHIND_S = 2.0, 10.0  # a slow link makes samples late but never earl
 _HEARD = ("heard_at", "latest_s", "lag_s", "block_s", "rate_hz", "flat")
 
 
-def hear(blocks: Sequence[Any], recent: Mapping[int, Channel]) -> None:
+def hear(network: Network, blocks: Sequence[Any], recent: Mapping[int, Channel]) -> None:
     """Note new blocks, given in order of receipt, and the samples around each transmitter's latest."""
     feeds = Feed.objects.in_bulk(list(recent))
+    if len(feeds) < len(recent):
+        push(network.pk, "feeds")
     for block in blocks:
         feed = feeds.get(block.transmitter_id) or Feed(transmitter_id=block.transmitter_id, latest_s=0.0, lag_s=0.0)
         feeds[block.transmitter_id], feed.heard_at = feed, block.received_at
@@ -64,9 +66,8 @@ def check_health(network: Network) -> None:
     for feed in feeds_of(network).select_related("transmitter"):
         before, seen = (feed.state, feed.doubts), _state(feed, now)
         feed.doubts = 0 if seen == feed.state else feed.doubts + 1
-        if feed.doubts >= _DOUBTS or seen == Feed.State.OK or feed.state == Feed.State.SILENT:
-            # One that speaks again is well until it has shown another fault for long enough.
-            feed.state, feed.doubts = (seen if seen == feed.state or feed.doubts >= _DOUBTS else Feed.State.OK), 0
+        if feed.doubts >= _DOUBTS or seen == Feed.State.OK:
+            feed.state, feed.doubts = seen, 0
         if (feed.state, feed.doubts) != before:
             feed.save(update_fields=["state", "doubts"])
             news |= feed.state != before[0]

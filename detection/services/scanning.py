@@ -65,7 +65,7 @@ def _scan_blocks(network: Network, blocks: Sequence[Any]) -> None:
     # A trigger's size is read over the seconds after it, so those just before a block change too.
     changing = [Span(transmitter, from_s - REARM_S, to_s + HISTORY_S) for transmitter, from_s, to_s in fresh]
     loaded = load_spans([Span(span.transmitter_id, span.from_s - HISTORY_S, span.to_s + REARM_S) for span in changing])
-    feeds.hear(blocks, {span.transmitter_id: channel for span, channel in zip(fresh, loaded, strict=True)})
+    feeds.hear(network, blocks, {span.transmitter_id: channel for span, channel in zip(fresh, loaded, strict=True)})
     usable = set(usable_transmitters(network).values_list("pk", flat=True))
     changed_s = _replace_triggers([pair for pair in zip(changing, loaded, strict=True) if pair[0][0] in usable])
     wave_events.update_events(network, changed_s, fresh)
