@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 
 from detection.models.alarms import Alarm, Notice
 from detection.models.deliveries import Delivery
-from leakweb import health, heartbeats
+from leakweb import health, heartbeats, request_counts
 from leakweb.models import Job
 from networks.api.permissions import caller_of
 from networks.api.responses import Forbidden
@@ -60,6 +60,7 @@ def _from_broker() -> Iterator[Metric]:
     yield _gauge("processes", "Workers and schedulers that are alive.", ["part"], heartbeats.count_alive().items())
     lengths = [(queue, heartbeats.broker().llen(queue)) for queue in heartbeats.QUEUES]
     yield _gauge("queue_messages", "Messages that no worker has taken.", ["queue"], lengths)
+    yield request_counts.histogram()
 
 
 class _Installation(Collector):

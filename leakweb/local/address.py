@@ -3,6 +3,7 @@
 import errno
 import ipaddress
 import os
+import re
 import socket
 
 from networks.messages import InputError
@@ -27,6 +28,11 @@ def listen(host: str, port: int) -> socket.socket:
 def publish(listener: socket.socket) -> str:
     """The address for people. Unless the environment names one, it becomes the base of links in alarms."""
     if named := os.environ.get("LEAKWEB_PUBLIC_URL"):
+        if not re.fullmatch(r"https?://[^/?#@\s]+/?", named):
+            raise InputError(
+                "LEAKWEB_PUBLIC_URL must look like https://leaks.example.org, with no path.",
+                "LEAKWEB_PUBLIC_URL 的格式应为 https://leaks.example.org，不能包含路径。",
+            )
         return named.rstrip("/")
     host, port = listener.getsockname()[:2]
     address = ipaddress.ip_address(host)

@@ -13,6 +13,8 @@ from django.db.migrations.loader import MigrationLoader
 
 from leakweb.local.folder import DataFolder
 from leakweb.local.postgres import PrivatePostgres
+from leakweb.local.redis import PrivateRedis
+from leakweb.local.signals import StopRequest
 from networks.locks import hold_if_free
 from networks.messages import InputError
 
@@ -105,10 +107,12 @@ def _migrate() -> None:
 @contextmanager
 def attached(*, create: bool = False) -> Iterator[DataFolder]:
     """Django on DATABASE_URL, or on the data folder's cluster, which is started for the block unless it runs."""
+    StopRequest()
     folder = DataFolder()
     with ExitStack() as stack:
         if not os.environ.get("DATABASE_URL"):
             os.environ["DATABASE_URL"] = _private_database(folder, stack, create)
+            os.environ.setdefault("REDIS_URL", PrivateRedis(folder).url)
         set_up_django()
         wait_for_database()
         stack.callback(connection.close)

@@ -23,8 +23,10 @@ from django.db import connection, connections
 from setproctitle import setproctitle
 
 from leakweb import heartbeats
+from leakweb.asgi import application
 from leakweb.celery import app
 from leakweb.local.process import Process
+from leakweb.request_counts import CountedRequests
 
 _SLOW_NICENESS = 10
 _SLOW_MEMORY_KIB = 2**20
@@ -70,9 +72,10 @@ class Web(Part):
         size = int(os.environ.get("LEAKWEB_WEB_CONNECTIONS") or 20)
         pool = {"min_size": 1, "max_size": size, "timeout": 10, "reconnect_timeout": 3}
         settings.DATABASES["default"]["OPTIONS"]["pool"] = pool
-        threading.Thread(target=_keep_house, daemon=True).start()
+        counted = CountedRequests(application)
+        threading.Thread(target=_keep_house, args=[counted], daemon=True).start()
         config = uvicorn.Config(
-            "leakweb.asgi:application",
+            counted,
             lifespan="off",
             log_config=None,
             access_log=False,
@@ -84,9 +87,10 @@ class Web(Part):
         uvicorn.Server(config).run([self.listener])
 
 
-def _keep_house() -> None:
+def _keep_house(counted: CountedRequests) -> None:
     while True:
         time.sleep(heartbeats.BEAT_EVERY_S)
+        counted.flush()
         # After a restart of the database a request would find the dead connections one by one, pausing at each.
         connection.pool.check()  # type: ignore[attr-defined]
 

@@ -19,7 +19,7 @@ from networks.messages import InputError
 _NAME = "leakweb"  # of the role and of the database
 _BY_DESCRIPTOR = "/proc/self/fd/"
 _RECOVERY_S = 900
-_SETTINGS = ("listen_addresses=", "port=5432", "jit=off", "log_checkpoints=off", "max_connections=200")
+_SETTINGS = ("listen_addresses=", "jit=off", "log_checkpoints=off", "max_connections=200")
 _THROWAWAY = ("fsync=off", "full_page_writes=off", "shared_buffers=64MB")
 
 
@@ -29,15 +29,17 @@ class PrivatePostgres(Program):
     stop_signal = orphan_signal = signal.SIGINT  # PostgreSQL's fast, clean shutdown
     grace_s = 120.0
 
-    def __init__(self, folder: DataFolder, *, durable: bool = True) -> None:
+    def __init__(self, folder: DataFolder, *, durable: bool = True, port: int = 5432) -> None:
         super().__init__("PostgreSQL", (), folder.path / "postgres.log")
-        self.folder, self.durable = folder, durable
+        self.folder, self.durable, self.port = folder, durable, port  # the port only names the socket
+        self.settings = [*_SETTINGS, f"port={self.port}", *(() if durable else _THROWAWAY)]
         self.cluster = folder.path / "postgres"
         self.environment = {"PATH": os.defpath, "LC_ALL": "C.UTF-8", "TZ": "UTC"}
 
     @property
     def url(self) -> str:
-        return f"postgres://{_NAME}@{quote(str(self.folder.socket_path / self.cluster.name), safe='')}:5432/{_NAME}"
+        host = quote(str(self.folder.socket_path / self.cluster.name), safe="")
+        return f"postgres://{_NAME}@{host}:{self.port}/{_NAME}"
 
     def exists(self) -> bool:
         return (self.cluster / "PG_VERSION").exists()
@@ -56,8 +58,7 @@ class PrivatePostgres(Program):
         programs = server_programs(int((self.cluster / "PG_VERSION").read_text()))
         with self._handed_over(self.cluster) as cluster:
             self._remove_stale_locks()
-            settings = _SETTINGS if self.durable else _SETTINGS + _THROWAWAY
-            self.command = [programs / "postgres", "-D", cluster, "-k", cluster, *(f"--{s}" for s in settings)]
+            self.command = [programs / "postgres", "-D", cluster, "-k", cluster, *(f"--{s}" for s in self.settings)]
             super().start()
         if not wait_until(lambda: not self.running() or self.answers("postgres"), _RECOVERY_S) or not self.running():
             raise self._failure()
@@ -118,7 +119,7 @@ class PrivatePostgres(Program):
 
     def _remove_stale_locks(self) -> None:
         """After a reboot their process id may be another program's, and PostgreSQL would refuse to start."""
-        for name in ("postmaster.pid", ".s.PGSQL.5432.lock"):
+        for name in ("postmaster.pid", f".s.PGSQL.{self.port}.lock"):
             with suppress(FileNotFoundError):
                 text = (self.cluster / name).read_text()
                 if _BY_DESCRIPTOR in text or not text.strip("\0\n"):  # never the lock of a server started by hand
