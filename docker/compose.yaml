@@ -20,6 +20,7 @@ x-leakweb: &leakweb
     LEAKWEB_BASEMAP:
     LEAKWEB_EMAIL_FROM:
     LEAKWEB_LOG_LEVEL:
+    LEAKWEB_MQTT_PASSWORD:
     LEAKWEB_PRIVATE_DESTINATIONS:
     LEAKWEB_SAMPLE_RETENTION_HOURS:
     LEAKWEB_SMTP_PASSWORD:
@@ -72,6 +73,12 @@ services:
   scheduler:
     <<: *leakweb
     command: [leakweb, serve, --parts, scheduler]
+
+  # docker compose --profile mqtt up
+  mqtt:
+    <<: *leakweb
+    profiles: [mqtt]
+    command: [leakweb, mqtt, --broker, "${MQTT_BROKER:-}", --username, "${MQTT_USERNAME:-}"]
 
 volumes:
   database:

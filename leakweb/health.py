@@ -73,6 +73,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
     ok = all(checks.values())
     response = JsonResponse({"ok": ok, "checks": checks}, status=200 if ok else 503)
     add_never_cache_headers(response)
+    response._has_been_logged = True  # type: ignore[attr-defined]  # or each poll of a monitor would log an error
     return response
 
 

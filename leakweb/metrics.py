@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db import connection
-from django.db.models import Count, Min, QuerySet
+from django.db.models import Count, F, Min, QuerySet
 from django.http import HttpResponse
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -16,6 +16,8 @@ from rest_framework.views import APIView
 
 from detection.models.alarms import Alarm, Notice
 from detection.models.deliveries import Delivery
+from detection.models.live import Feed
+from detection.services.scanning import unscanned
 from leakweb import health, heartbeats, request_counts
 from leakweb.models import Job
 from networks.api.permissions import caller_of
@@ -34,8 +36,8 @@ def _counts(name: str, meaning: str, rows: QuerySet[Any], *labels: str) -> Metri
     return _gauge(name, meaning, labels, rows.order_by().values_list(*labels).annotate(Count("pk")))
 
 
-def _oldest_s(rows: QuerySet[Any]) -> float:
-    oldest = rows.aggregate(at=Min("created_at"))["at"]
+def _oldest_s(rows: QuerySet[Any], since: str = "created_at") -> float:
+    oldest = rows.aggregate(at=Min(since))["at"]
     return (timezone.now() - oldest).total_seconds() if oldest else 0.0
 
 
@@ -48,6 +50,10 @@ def _from_database() -> Iterator[Metric]:
     yield _counts(
         "open_notices", "Faults of loggers and meters.", Notice.objects.filter(ended_at=None), "network", "kind"
     )
+    feeds = Feed.objects.filter(transmitter__enabled=True).annotate(network=F("transmitter__network"))
+    yield _counts("transmitters", "Transmitters that stream.", feeds, "network", "state")
+    yield _gauge("unscanned_blocks", "Stored blocks that no worker has looked at.", [], [[unscanned().count()]])
+    yield _gauge("scan_wait_seconds", "Age of the oldest of them.", [], [[_oldest_s(unscanned(), "received_at")]])
     yield _counts("deliveries", "Webhooks and e-mails in the outbox.", Delivery.objects.all(), "status")
     pending = Delivery.objects.filter(status=Delivery.Status.PENDING)
     yield _gauge("delivery_wait_seconds", "Age of the oldest pending delivery.", [], [[_oldest_s(pending)]])

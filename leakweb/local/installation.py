@@ -105,13 +105,16 @@ def _migrate() -> None:
 
 
 @contextmanager
-def attached(*, create: bool = False) -> Iterator[DataFolder]:
-    """Django on DATABASE_URL, or on the data folder's cluster, which is started for the block unless it runs."""
+def attached(*, create: bool = False, start: bool = True) -> Iterator[DataFolder]:
+    """Django on DATABASE_URL, or on the data folder's cluster, which is started for the block unless it runs.
+
+    A command that runs for long must not `start` it, or `serve` could not: it waits for `serve` instead.
+    """
     StopRequest()
     folder = DataFolder()
     with ExitStack() as stack:
         if not os.environ.get("DATABASE_URL"):
-            os.environ["DATABASE_URL"] = _private_database(folder, stack, create)
+            os.environ["DATABASE_URL"] = _private_database(folder, stack, create, start)
             os.environ.setdefault("REDIS_URL", PrivateRedis(folder).url)
         set_up_django()
         wait_for_database()
@@ -119,11 +122,11 @@ def attached(*, create: bool = False) -> Iterator[DataFolder]:
         yield folder
 
 
-def _private_database(folder: DataFolder, stack: ExitStack, create: bool) -> str:
+def _private_database(folder: DataFolder, stack: ExitStack, create: bool, start: bool) -> str:
     missing = InputError(
-        f"There is no installation in {folder.path}. Run `leakweb serve` first, "
+        f"No installation answers in {folder.path}. Run `leakweb serve` first, "
         "or set LEAKWEB_DATA_DIR or DATABASE_URL as they are set for it.",
-        f"{folder.path} 中没有已安装的系统。"
+        f"{folder.path} 中没有可用的系统。"
         "请先运行 `leakweb serve`，或设置与其相同的 LEAKWEB_DATA_DIR 或 DATABASE_URL。",
     )
     if not (create or folder.path.exists()):
@@ -132,7 +135,7 @@ def _private_database(folder: DataFolder, stack: ExitStack, create: bool) -> str
     deadline = time.monotonic() + 4 * _DATABASE_WAIT_S
     while time.monotonic() < deadline:
         with ExitStack() as holding:
-            if holding.enter_context(folder.hold_if_free()):
+            if start and holding.enter_context(folder.hold_if_free()):
                 if not (create or postgres.exists()):
                     raise missing
                 stack.enter_context(holding.pop_all())
@@ -140,5 +143,5 @@ def _private_database(folder: DataFolder, stack: ExitStack, create: bool) -> str
                 postgres.start()
         if postgres.answers():
             return postgres.url
-        time.sleep(0.2)  # `serve` holds the folder and is still starting
+        time.sleep(0.2)  # `serve` is still starting
     raise missing

@@ -25,7 +25,8 @@ def read_services(ports):
     text = (CHECKOUT / "docker/compose.yaml").read_text()
     text = re.sub(r"\$\{(\w+):([-?])([^}]*)\}", lambda m: m[3] if m[2] == "-" else DOT_ENV[m[1]], text)
     text = re.sub(r"\b(postgis:5432|redis:6379)\b", lambda m: f"127.0.0.1:{ports[m[0].split(':')[0]]}", text)
-    return yaml.safe_load(text.replace("8000", str(ports["web"])).replace("0.0.0.0", "127.0.0.1"))["services"]
+    compose = yaml.safe_load(text.replace("8000", str(ports["web"])).replace("0.0.0.0", "127.0.0.1"))
+    return {name: service for name, service in compose["services"].items() if "profiles" not in service}
 
 
 def start_postgis(service, folder, port, stack):
