@@ -69,7 +69,7 @@ export function SideBar({ networks, network }: { networks: Network[]; network: N
         <select
           aria-label={t("Network", "管网")}
           title={network.name}
-          value={network.id}
+          value={pathname === "/networks/new" ? "new" : network.id}
           onChange={(event) => navigate(`/networks/${event.currentTarget.value}`)}
         >
           {networks.map(({ id, name }) => (

@@ -18,8 +18,8 @@ export function categoryColour(index: number): string {
   return PALETTE[index % PALETTE.length] as string;
 }
 
-/** Amber to deep purple. It darkens all the way, so the order also shows in grey and in print. */
-export const RAMP = ["#f6b93b", "#ee7a2b", "#cf3a3f", "#8c1c62", "#3d0f5e"];
+/** Amber to deep red. It darkens all the way, so the order also shows in grey and in print. */
+export const RAMP = ["#f7bd3f", "#f58f2a", "#e85a1f", "#cc2418", "#960020"];
 
 /** The ramp's colour at `share`, from 0 to 1. */
 export function rampColour(share: number): string {

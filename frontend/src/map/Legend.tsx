@@ -1,3 +1,4 @@
+import { useState } from "preact/hooks";
 import { RAMP } from "../lib/colours";
 import { t } from "../lib/i18n";
 import { bore } from "../lib/units";
@@ -10,16 +11,16 @@ export type LegendItem =
 
 export const REGION_LEGEND: LegendItem = {
   label: t("Search region (90%)", "排查范围（90%）"),
-  ramp: [t("less likely", "可能性低"), t("more likely", "可能性高")],
+  ramp: [t("less", "可能性低"), t("more likely", "高")],
 };
 
 function Entry({ item }: { item: LegendItem }) {
   if ("ramp" in item) {
     return (
-      <li class="ramp">
+      <li>
         {item.label}
-        <span class="ramp-bar" style={{ background: `linear-gradient(to right, ${RAMP.join()})` }} />
         <small>{item.ramp[0]}</small>
+        <span class="ramp-bar" style={{ background: `linear-gradient(to right, ${RAMP.join()})` }} />
         <small>{item.ramp[1]}</small>
       </li>
     );
@@ -34,27 +35,34 @@ function Entry({ item }: { item: LegendItem }) {
   );
 }
 
-export function Legend({ items, open }: { items: LegendItem[]; open: boolean }) {
+export function Legend({ items, still }: { items: LegendItem[]; still: boolean }) {
+  const [open, setOpen] = useState(still || innerWidth > 800);
   const limits = BORE_CLASSES.slice(1).map(({ from_mm }) => Math.round(bore.show(from_mm / 1000)));
   return (
-    <details class="map-card legend" open={open}>
-      <summary>{t("Legend", "图例")}</summary>
-      <ul>
-        {items.map((item) => (
-          <Entry key={item.label} item={item} />
-        ))}
-        <li>
-          <span class="swatch">
-            {BORE_CLASSES.map(({ colour, width_px }) => (
-              <span key={colour} style={{ background: colour, height: `${width_px}px`, width: "18px" }} />
-            ))}
-          </span>
-          {t(
-            `Pipes; heavier from ${limits.join(", ")} ${bore.symbol}`,
-            `管道（${limits.join("、")} ${bore.symbol} 起加粗）`,
-          )}
-        </li>
-      </ul>
-    </details>
+    <div class="map-card legend">
+      {!still && (
+        <button type="button" class="link" aria-expanded={open} onClick={() => setOpen(!open)}>
+          {t("Legend", "图例")}
+        </button>
+      )}
+      {open && (
+        <ul>
+          {items.map((item) => (
+            <Entry key={item.label} item={item} />
+          ))}
+          <li>
+            <span class="swatch">
+              {BORE_CLASSES.map(({ colour, width_px }) => (
+                <span key={colour} style={{ background: colour, height: `${width_px}px`, width: "18px" }} />
+              ))}
+            </span>
+            {t(
+              `Pipes, heavier from ${limits.join(", ")} ${bore.symbol}`,
+              `管道（${limits.join("、")} ${bore.symbol} 起加粗）`,
+            )}
+          </li>
+        </ul>
+      )}
+    </div>
   );
 }

@@ -4,6 +4,7 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Icon, type IconName } from "../components";
 import { apiUrl } from "../lib/api";
+import { COLOURS } from "../lib/colours";
 import { revisionPath, useNetwork, useSession } from "../lib/context";
 import { useLive } from "../lib/events";
 import { t } from "../lib/i18n";
@@ -13,7 +14,7 @@ import "../styles/map.css";
 import { basemapLayer, chooseBasemap, MAX_ZOOM } from "./basemaps";
 import { toBounds } from "./geometry";
 import { Legend, type LegendItem } from "./Legend";
-import { MapContext, PANES, useLayer, useMap } from "./overlays";
+import { MapContext, Marker, PANES, useLayer, useMap } from "./overlays";
 import { PipeFinder } from "./PipeFinder";
 import { PipeTiles } from "./pipeTiles";
 
@@ -30,26 +31,51 @@ export interface NetworkMapProps {
   /** Buttons for the details of the clicked or found pipe. */
   pipeActions?(pipe: PipePoint): ComponentChildren;
   onView?(bbox: Bbox): void;
+  /** Adds a small map of the whole network while the view is close. It may hold overlays. */
+  inset?: ComponentChildren;
   /** A picture without controls, for print. */
   still?: boolean;
   children?: ComponentChildren;
 }
 
-const CLOSEST_FIT = 17.5;
+const CLOSEST_FIT = 17;
+// The inset appears once the view is this many levels closer than the whole network.
+const INSET_FROM_LEVELS = 1.5;
 
-function createMap(element: HTMLElement, still: boolean): L.Map {
-  const movable = { dragging: !still, scrollWheelZoom: !still, doubleClickZoom: !still, keyboard: !still };
-  const map = L.map(element, { ...movable, zoomControl: false, zoomSnap: 0.25, minZoom: 2, maxZoom: MAX_ZOOM });
-  map.attributionControl.setPrefix(false);
-  const metric = preferences.length === "m";
-  L.control.scale({ position: "bottomright", metric, imperial: !metric }).addTo(map);
-  for (const [index, name] of PANES.entries()) map.createPane(name).style.zIndex = String(300 + index);
-  return map;
+/** A Leaflet map that lives as long as the component, in the element that gets the returned ref. */
+function useLeaflet(still: boolean, setUp: (map: L.Map) => void) {
+  const element = useRef<HTMLDivElement>(null);
+  const [map, setMap] = useState<L.Map>();
+  useLayoutEffect(() => {
+    const ways = ["dragging", "scrollWheelZoom", "doubleClickZoom", "touchZoom", "boxZoom", "keyboard"];
+    const created = L.map(element.current as HTMLDivElement, {
+      ...Object.fromEntries(ways.map((way) => [way, !still])),
+      zoomControl: false,
+      attributionControl: false,
+      zoomSnap: 0.25,
+      minZoom: 2,
+      maxZoom: MAX_ZOOM,
+    });
+    for (const [index, name] of PANES.entries()) created.createPane(name).style.zIndex = String(300 + index);
+    setUp(created);
+    const observer = new ResizeObserver(() => created.invalidateSize());
+    observer.observe(created.getContainer());
+    setMap(created);
+    return () => {
+      observer.disconnect();
+      // Leaflet throws if it is removed during a zoom, or before its overlays have been.
+      setTimeout(() => created.remove(), 500);
+    };
+  }, []);
+  return [element, map] as const;
 }
 
 function show(map: L.Map, bbox: Bbox | undefined, animate: boolean): void {
-  const margin = Math.min(map.getSize().x, map.getSize().y) * 0.09;
-  if (bbox) map.fitBounds(toBounds(bbox), { padding: [margin, margin], maxZoom: CLOSEST_FIT, animate });
+  const padding = map
+    .getSize()
+    .multiplyBy(0.05)
+    .add([0, map.getSize().y > 250 ? 36 : 0]);
+  if (bbox) map.fitBounds(toBounds(bbox), { padding, maxZoom: CLOSEST_FIT, animate });
   else map.setView([25, 60], 2);
 }
 
@@ -75,6 +101,31 @@ function Pipes({ revision, bbox }: { revision: number; bbox: Bbox }) {
   return null;
 }
 
+function Inset({
+  centre,
+  children,
+  ...pipes
+}: {
+  revision: number;
+  bbox: Bbox;
+  centre: LonLat;
+  children: ComponentChildren;
+}) {
+  const [element, map] = useLeaflet(true, (created) => show(created, pipes.bbox, false));
+  return (
+    <div class="map-card map-inset" aria-hidden="true">
+      <div ref={element} class="map-canvas" />
+      {map && (
+        <MapContext.Provider value={map}>
+          <Pipes {...pipes} />
+          {children}
+          <Marker at={centre} title="" shape="ring" colour={COLOURS.alarm} />
+        </MapContext.Provider>
+      )}
+    </div>
+  );
+}
+
 function Background() {
   const chosen = chooseBasemap(useNetwork(), useSession().basemap);
   useLayer(() => basemapLayer(chosen), chosen);
@@ -94,27 +145,27 @@ export function NetworkMap(props: NetworkMapProps) {
   const { revision: shown, legend = [], prompt, still = false, children } = props;
   const { revision } = useNetwork();
   const fit = props.fit ?? revision?.bbox;
-  const element = useRef<HTMLDivElement>(null);
-  const [map, setMap] = useState<L.Map>();
-  const latest = useRef({ ...props, fit });
-  latest.current = { ...props, fit };
+  const [view, setView] = useState<{ centre: LonLat; close: boolean }>();
+  const latest = useRef({ ...props, whole: revision?.bbox });
+  latest.current = { ...props, whole: revision?.bbox };
 
-  useLayoutEffect(() => {
-    const created = createMap(element.current as HTMLDivElement, still);
-    created.on("click", ({ latlng }) => latest.current.onClick?.([latlng.lng, latlng.lat]));
+  const [element, map] = useLeaflet(still, (created) => {
+    const metric = preferences.length === "m";
+    L.control.attribution({ prefix: false }).addTo(created);
+    L.control.scale({ position: "bottomright", metric, imperial: !metric }).addTo(created);
+    created.on("click", ({ latlng }) => latest.current.onClick?.([latlng.wrap().lng, latlng.lat]));
     created.on("moveend", () => {
-      latest.current.onView?.(created.getBounds().toBBoxString().split(",").map(Number) as Bbox);
+      const { onView, whole, inset } = latest.current;
+      const { lng, lat } = created.getCenter();
+      onView?.(created.getBounds().toBBoxString().split(",").map(Number) as Bbox);
+      if (!inset || !whole) return;
+      setView({
+        centre: [lng, lat],
+        close: created.getZoom() > created.getBoundsZoom(toBounds(whole)) + INSET_FROM_LEVELS,
+      });
     });
     show(created, fit, false);
-    const observer = new ResizeObserver(() => created.invalidateSize());
-    observer.observe(created.getContainer());
-    setMap(created);
-    return () => {
-      observer.disconnect();
-      // Leaflet throws if it is removed during a zoom, or before its overlays have been.
-      setTimeout(() => created.remove(), 500);
-    };
-  }, []);
+  });
   useEffect(() => map && show(map.invalidateSize(), fit, false), [String(fit)]);
 
   return (
@@ -147,7 +198,12 @@ export function NetworkMap(props: NetworkMapProps) {
               {prompt}
             </div>
           )}
-          <Legend items={legend.filter((item) => item !== false)} open={still || innerWidth > 800} />
+          {revision && view?.close && (
+            <Inset revision={shown ?? revision.id} bbox={revision.bbox} centre={view.centre}>
+              {props.inset}
+            </Inset>
+          )}
+          <Legend items={legend.filter((item) => item !== false)} still={still} />
         </MapContext.Provider>
       )}
     </div>

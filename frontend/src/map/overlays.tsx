@@ -118,10 +118,12 @@ export function Region({ stretches }: { stretches: readonly Stretch[] }) {
   const items = stretches.map(({ pipe, lines, from_m, to_m, probability }, index) => ({
     lines,
     colour: colours[index] as string,
-    width: 6,
+    width: 7,
     title: `${pipe} · ${formatDistance(to_m - from_m)} · ${formatPercent(probability)}`,
   }));
-  return <Lines items={items} />;
+  const glow = { lines: stretches.flatMap(({ lines }) => lines), colour: "#ffd66b", width: 22, opacity: 0.45 };
+  // The likeliest are drawn last, so that they stay whole where stretches meet.
+  return <Lines items={[glow, ...items.toReversed()]} />;
 }
 
 export type MarkerShape = "dot" | "ring" | "square" | "diamond" | "target" | "cross" | "alarm" | "valve" | "tag";

@@ -8,9 +8,9 @@ const TILE_PX = 512;
 
 /** Pipes are drawn heavier and darker from each of these bores up. */
 export const BORE_CLASSES = [
-  { from_mm: 0, width_px: 1, colour: "#94a9bb" },
-  { from_mm: 200, width_px: 1.6, colour: "#748ea5" },
-  { from_mm: 400, width_px: 2.6, colour: "#55738d" },
+  { from_mm: 0, width_px: 1.1, colour: "#869db1" },
+  { from_mm: 200, width_px: 1.8, colour: "#62809a" },
+  { from_mm: 400, width_px: 2.8, colour: "#42617d" },
 ];
 
 /** One stroke for each class of bore, however many pipes the tile holds. */
@@ -25,7 +25,7 @@ function draw(canvas: HTMLCanvasElement, layer: VectorTileLayer, zoom: number): 
     }
   }
   const context = canvas.getContext("2d") as CanvasRenderingContext2D;
-  const emphasis = Math.min(Math.max(1 + (zoom - 14) * 0.22, 0.6), 2);
+  const emphasis = Math.min(Math.max(1 + (zoom - 14) * 0.2, 0.7), 2);
   context.scale(canvas.width / layer.extent, canvas.width / layer.extent);
   context.lineCap = zoom > 14 ? "round" : "butt";
   context.lineJoin = zoom > 14 ? "round" : "bevel";

@@ -1,4 +1,3 @@
-import type { ComponentChildren } from "preact";
 import { COLOURS } from "../../lib/colours";
 import { t } from "../../lib/i18n";
 import { useTransmitters } from "../../lib/transmitters";
@@ -36,7 +35,6 @@ interface AlarmMapProps extends Pick<NetworkMapProps, "onClick" | "prompt" | "pi
   /** The pipe to zoom to. */
   branch?: string;
   highlight?: string | null;
-  children?: ComponentChildren;
 }
 
 /** An alarm on the pipes that it was computed from. */
@@ -66,7 +64,7 @@ export function AlarmMap({ alarm, evidence, isolation, branch, highlight, ...res
     !rest.still && TRANSMITTER_LEGEND,
   ];
   return (
-    <NetworkMap {...rest} revision={revision} fit={regionBbox(view, branch, points)} legend={legend}>
+    <NetworkMap {...rest} inset revision={revision} fit={regionBbox(view, branch, points)} legend={legend}>
       {rings.length > 0 && <Polygons items={[{ rings, colour: ZONE_LEGEND.colour, opacity: best ? 0 : 0.12 }]} />}
       {isolation && valves && <IsolationLayer isolation={isolation} />}
       {!rest.still && <TransmitterMarkers transmitters={transmitters.data} />}

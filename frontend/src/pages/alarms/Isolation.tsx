@@ -16,6 +16,7 @@ export interface Isolation {
   message: string;
   valves: { id: string; pipe: string; lon: number; lat: number }[];
   pipes: { pipe: string }[];
+  pipe_count: number;
   length_m: number;
   geometry: StretchFeatures | null;
 }
@@ -60,9 +61,9 @@ export function IsolationLayer({ isolation }: { isolation: Isolation }) {
   );
 }
 
-function listed(names: string[], most: number): string {
+function listed(names: string[], most: number, count = names.length): string {
   const shown = names.slice(0, most).join(t(", ", "、"));
-  return names.length > most ? t(`${shown} and ${names.length - most} more`, `${shown} 等 ${names.length} 个`) : shown;
+  return count > most ? t(`${shown} and ${count - most} more`, `${shown} 等 ${count} 个`) : shown;
 }
 
 export function IsolationFacts({ isolation, most }: { isolation: Isolation; most: number }) {
@@ -71,9 +72,9 @@ export function IsolationFacts({ isolation, most }: { isolation: Isolation; most
   const metres = formatDistance(isolation.length_m);
   const dry = (
     <>
-      {t(`${plural(pipes.length, "pipe")}, ${metres}`, `${pipes.length} 条管道，共 ${metres}`)}
+      {t(`${plural(isolation.pipe_count, "pipe")}, ${metres}`, `${isolation.pipe_count} 条管道，共 ${metres}`)}
       <br />
-      <small>{listed(pipes, most)}</small>
+      <small>{listed(pipes, most, isolation.pipe_count)}</small>
     </>
   );
   return (

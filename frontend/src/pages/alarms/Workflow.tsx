@@ -41,13 +41,13 @@ export function Workflow({ alarm }: { alarm: Alarm }) {
     <>
       <Steps alarm={alarm} />
       {can(useNetwork(), "engineer") && (
-        <div class="row">
+        <div class="row next-steps">
           {alarm.next_statuses.map((status, index) => (
             <button
               // The first button stays one element, so the keyboard can go on from step to step.
               key={index}
               type="button"
-              class={index === 0 && !reopening ? "primary" : "small"}
+              class={index === 0 && !reopening ? "primary" : undefined}
               aria-disabled={move.busy}
               // A double click must not take two steps.
               onClick={(event) => move.busy || event.detail > 1 || move.run(status)}

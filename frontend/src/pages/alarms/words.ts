@@ -9,9 +9,9 @@ import { flow, formatDistance, formatNumber } from "../../lib/units";
 export const STATUSES: Record<Status, { name: string; verb: string; tone: Tone }> = {
   new: { name: t("New", "新报警"), verb: "", tone: "danger" },
   acknowledged: { name: t("Acknowledged", "已受理"), verb: t("Acknowledge", "受理"), tone: "warning" },
-  dispatched: { name: t("Dispatched", "已派工"), verb: t("Dispatch a crew", "派工"), tone: "info" },
-  confirmed: { name: t("Confirmed", "已证实"), verb: t("Confirm the leak", "证实漏损"), tone: "info" },
-  false: { name: t("False alarm", "误报"), verb: t("Mark as false", "标为误报"), tone: "neutral" },
+  dispatched: { name: t("Dispatched", "已派工"), verb: t("Dispatch", "派工"), tone: "info" },
+  confirmed: { name: t("Confirmed", "已证实"), verb: t("Confirm", "证实漏损"), tone: "info" },
+  false: { name: t("False alarm", "误报"), verb: t("False alarm", "标为误报"), tone: "neutral" },
   closed: { name: t("Closed", "已关闭"), verb: t("Close the alarm", "关闭报警"), tone: "neutral" },
 };
 
@@ -48,7 +48,7 @@ export function certaintyText({ search_length_m, zone }: Assessment): string {
     return zone ? t("Somewhere in the zone", "位于该分区内，具体位置未知") : t("The place is unknown", "位置未知");
   }
   const metres = formatDistance(search_length_m);
-  return t(`90% sure within ${metres} of pipe`, `90% 把握位于 ${metres} 管段内`);
+  return t(`90% sure it is in ${metres} of pipe`, `有 90% 把握位于 ${metres} 管段内`);
 }
 
 export function sizeText({ flow_lps, flow_sigma_lps }: Assessment): string | null {

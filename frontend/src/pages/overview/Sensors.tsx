@@ -10,6 +10,7 @@ import { formatAgo } from "../../lib/time";
 import { inUse } from "../../lib/transmitters";
 import type { DataNotice, Transmitter } from "../../lib/types";
 import { UNUSED_LEGEND } from "../../map";
+import { useHealth } from "../live/health";
 
 const MOST_NOTICES = 4;
 
@@ -27,10 +28,10 @@ export const SENSOR_LOOKS = {
 export type SensorState = keyof typeof SENSOR_LOOKS;
 
 export function useSensorStates(): ((transmitter: Transmitter) => SensorState) | undefined {
-  const health = {} as Record<string, { state: string }> | undefined;
+  const health = useHealth();
   if (!health) return undefined;
   return (transmitter) => {
-    const state = health[transmitter.name]?.state ?? "never";
+    const state = health.get(transmitter.name)?.state ?? "never";
     if (!inUse(transmitter)) return "unused";
     return state === "ok" ? "alive" : state === "never" ? "unconnected" : "faulty";
   };

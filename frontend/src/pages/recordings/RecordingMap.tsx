@@ -80,6 +80,14 @@ export function RecordingMap({ recording, solution, pipe, transmitter, onCentre 
       revision={solution.revision}
       fit={fit}
       legend={legend}
+      inset={
+        <>
+          <Lines items={lines.map((line) => ({ ...line, title: undefined, width: line.width / 2 }))} />
+          <Dots
+            items={transmitters?.map((one) => ({ at: lonLatOf(one), colour: look(one).colour, radius: 3 })) ?? []}
+          />
+        </>
+      }
       onClick={onCentre}
       prompt={onCentre && t("Click the centre of the search circle.", "请点击搜索圆的圆心。")}
     >

@@ -27,7 +27,7 @@ import { RecordingMap } from "./RecordingMap";
 import { Reference } from "./Reference";
 import "./recordings.css";
 import { TypedTimes } from "./TypedTimes";
-import type { Recording, Solution } from "./types";
+import type { Method, Recording, Solution } from "./types";
 import { type Locating, useLocating } from "./useLocating";
 import { Waveforms } from "./Waveforms";
 import { EVENTS, METHOD_CHOICES, METHODS, recordingName } from "./words";
@@ -51,6 +51,27 @@ function Activity({ solution, locating }: { solution: Solution; locating: Locati
     <small role="status">
       {text && <span class="spinner" />} {text || METHODS[solution.result.method].about}
     </small>
+  );
+}
+
+/** Another method is shown for comparison, and moves the alarm only if it is then chosen. */
+function MethodChoice({ recording, solution, locating }: Omit<LocatedProps, "path"> & { locating: Locating }) {
+  const [, setQuery] = useQuery();
+  const { inputs } = solution;
+  function choose(method: Method) {
+    const stored = !inputs.picks && recording.solutions.findLast((row) => row.automatic && row.method === method);
+    if (locating.busy || method === inputs.method) return;
+    if (stored) setQuery({ solution: stored.id === recording.solution?.id ? null : stored.id, branch: null });
+    else locating.run({ method, apply: false });
+  }
+  return (
+    <Segmented
+      label={t("Method", "方法")}
+      value={inputs.method}
+      options={METHOD_CHOICES.filter(([method]) => method !== "auto" || recording.has_waveforms)}
+      disabled={!can(useNetwork(), "engineer")}
+      onChange={choose}
+    />
   );
 }
 
@@ -133,15 +154,7 @@ function Located({ path, recording, solution }: LocatedProps) {
       below={waveforms}
     >
       <section class="section" aria-label={t("Result", "定位结果")} aria-busy={locating.busy}>
-        <Segmented
-          label={t("Method", "方法")}
-          value={solution.inputs.method}
-          options={METHOD_CHOICES}
-          disabled={!editable}
-          onChange={(chosen) =>
-            locating.busy || chosen === solution.inputs.method || locating.run({ method: chosen, apply: false })
-          }
-        />
+        <MethodChoice {...{ recording, solution, locating }} />
         <Activity solution={solution} locating={locating} />
         <ErrorNotice error={locating.error} />
         <Standing {...{ path, recording, solution }} />

@@ -78,7 +78,7 @@ export function TracePlot({ trace, predicted, zero_s, span, ticks, height }: Tra
       cursor: { show: false },
       scales: { x: { time: false }, y: { range } },
       axes: [{ ...AXIS, size: 0, gap: 0, space: 1, splits: () => grid.current, values: () => [] }, { show: false }],
-      series: [{}, { ...line, stroke: MEASURED_COLOUR, width: 1 }, { ...line, stroke: PREDICTED_COLOUR, width: 1.5 }],
+      series: [{}, { ...line, stroke: MEASURED_COLOUR, width: 1.2 }, { ...line, stroke: PREDICTED_COLOUR, width: 1.5 }],
     };
     plot.current = new uPlot(options, data, element);
     return fitPlot(plot.current, element);

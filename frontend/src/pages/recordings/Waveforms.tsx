@@ -80,7 +80,7 @@ function Key({ measured, predicted, editable }: Record<"measured" | "predicted" 
         <span class="pick-key" /> {t("Pick ±1σ", "到时 ±1σ")}
       </span>
       <span>
-        <span class="expected" /> {t("Expected from the best point", "按最可能位置推算的到时")}
+        <span class="expected" /> {t("Expected arrival", "推算到时")}
       </span>
       {editable && (
         <span>
@@ -104,7 +104,7 @@ function Stack({ path, solution, picks, onPicks, onHover, traces, children }: Wa
   const span = zoomed && zoomed[1] - zoomed[0] > 0 && zoomed.every(Number.isFinite) ? zoomed : arrivals;
   const detail = useDetail(`${path}waveforms/`, lanes, span);
   const shown = all ? lanes : lanes.slice(0, FIRST_LANES);
-  const height = Math.round(Math.min(Math.max((innerHeight * 0.48 - 92) / shown.length, 36), 90));
+  const height = Math.floor(Math.min(Math.max((innerHeight * 0.48 - 82) / shown.length, 31), 90));
   const { ticks, step_s } = ticksIn(span, innerWidth < 900 ? 3 : 9);
 
   function onZoom(to: Span | null) {

@@ -33,9 +33,7 @@ export function useLocating(path: string, shown: Solution, inForce: boolean) {
 
   async function start({ apply = inForce, ...changes }: Changes) {
     const { inputs, result } = shown;
-    // A solution is `arrival` also while it waits for its echoes, or when they fitted badly.
-    const method = inForce && inputs.method === "arrival" && shown.automatic ? "auto" : inputs.method;
-    const kept = { method, picks: inputs.picks ? result.picks : undefined, reference: inputs.reference };
+    const kept = { method: inputs.method, picks: inputs.picks ? result.picks : undefined, reference: inputs.reference };
     return { apply, ...(await api.post<Started>(`${path}locate/`, { ...kept, ...changes, apply })) };
   }
   const action = useJobAction(start, ({ solution }: { solution: number }, { apply }) => {
