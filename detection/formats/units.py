@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from detection.formats.series import Quantity
 from networks.messages import InputError
@@ -79,9 +80,22 @@ _WORDS = [
     (r"^(met(re|er)s?|m)(of)?(head|water|watercolumn)$", "mh2o"),
     (r"\((g|a|abs)\)$|gauge$|表压$", ""),
 ]
+_VOLUMES_M3 = {
+    "m3": 1.0,
+    "立方米": 1.0,
+    "t": 1.0,
+    "吨": 1.0,
+    "l": 1e-3,
+    "升": 1e-3,
+    "gal": _US_GALLON_M3,
+    "ft3": _FOOT_M**3,
+}
+# Known so that a temperature or a battery's voltage is never taken for a pressure with no unit.
+_OTHER_UNITS = re.compile(r"[°o]c|°f|deg[cf]|[mk]?v|ma|%|hz|rpm|dbm?|[km]wh?|gj(/h)?|ntu|mg/l|[μu]s/cm|m/s2?|mm/[sh]")
 QUANTITY_NAMES_ZH = {"pressure": "压力", "flow": "流量", "level": "液位"}
 
 
+@lru_cache(maxsize=4096)
 def _spelling(text: str) -> str:
     plain = re.sub(r"[\s^._]", "", unicodedata.normalize("NFKC", text).casefold()).replace("−", "-").replace("∕", "/")
     for pattern, short in _WORDS:
@@ -109,6 +123,15 @@ def find_unit(text: str, prefer: Quantity | None = None) -> Unit | None:
     spelling = _spelling(text[:60])
     found = [units[spelling] for units in _UNITS.values() if spelling in units]
     return next((unit for unit in found if unit.quantity == prefer), found[0] if found else None)
+
+
+def volume_m3(text: str) -> float | None:
+    return _VOLUMES_M3.get(_spelling(text[:60]))
+
+
+def is_unit(text: str) -> bool:
+    """True also of volumes, and of the units of things that leakweb does not use."""
+    return bool(find_unit(text) or volume_m3(text) or _OTHER_UNITS.fullmatch(_spelling(text[:60])))
 
 
 def require_unit(text: str, quantity: Quantity | None = None) -> Unit:

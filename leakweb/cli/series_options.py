@@ -32,6 +32,7 @@ def add_series_options(parser: argparse.ArgumentParser, *, unit: bool = True) ->
     order = group.add_mutually_exclusive_group()
     order.add_argument("--day-first", action="store_const", const=True, help="01/02/2026 is 1 February")
     order.add_argument("--month-first", action="store_const", const=False, dest="day_first", help="it is 2 January")
+    order.add_argument("--year-first", action="store_const", const=True, help="26/01/05 is 5 January 2026")
     group.add_argument("--start", metavar="TIME", help="ISO date and time of zero, for times without a date")
     group.add_argument("--time-unit", choices=list(TIME_UNITS_S), help="unit of times that are plain numbers")
     group.add_argument("--time-column", metavar="NAME", help="the column that holds the times")
