@@ -10,12 +10,15 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from networks.physics.arrays import Bools, Floats, Ints, Progress, no_progress, pack, unpack
 from networks.physics.delay_library import DelayLibrary
 from networks.physics.transient import Mesh, step_waves
 from networks.physics.wave_speed import water
+
+Singles = NDArray[np.float32]
 
 FORMAT_VERSION = 1
 SAMPLE_S = 0.01
@@ -48,8 +51,24 @@ class WaveformLibrary:
     def reaches(self, site: int, points: Ints) -> Bools:
         return np.isin(self.delays.points.edge[points], self.edge[self.start[site] : self.start[site + 1] - 1])
 
-    def lookup(self, site: int, points: Ints) -> tuple[Ints, Floats]:
-        """Each point's row (-1 out of reach), and by how many samples the waves from its two ends trail the first."""
+    def responses(self, site: int, points: Ints) -> Singles:
+        """Pa at a transmitter after 1 m3/s is suddenly drawn at each point, (points, samples); zeros out of reach.
+
+        Sample k is the mean from k to k + 1 sample lengths after the first wave.
+        """
+        result, reached = np.zeros((len(points), self.samples), np.float32), self.reaches(site, points)
+        row, at_s = self._waves_at(site, points[reached])
+        lead, trail = np.argmin(at_s, axis=1), np.minimum(np.ptp(at_s, axis=1) / self.sample_s, self.samples)
+        padded = np.zeros((len(row), 2 * self.samples + 1), np.int16)
+        padded[:, -self.samples :] = self.counts[row, 1 - lead]
+        whole, part = trail.astype(np.int64), (trail % 1).astype(np.float32)[:, None]
+        later = sliding_window_view(padded, self.samples + 1, axis=1)[np.arange(len(row)), self.samples - whole]
+        waves = self.counts[row, lead] + part * later[:, :-1] + (1 - part) * later[:, 1:]
+        result[reached] = waves * self.scale[row, None]
+        return result
+
+    def _waves_at(self, site: int, points: Ints) -> tuple[Ints, Floats]:
+        """Each point's row, and when the waves from that row's two ends get to it."""
         delays, first, stop = self.delays, self.start[site], self.start[site + 1]
         edge, from_m, own = delays.points.edge[points], delays.points.offset_m[points], delays.sites[site].place
         row = first + np.searchsorted(self.edge[first : stop - 1], edge)
@@ -57,23 +76,7 @@ class WaveformLibrary:
         before, after = (edge == own.edge) & (from_m <= own.offset_m), (edge == own.edge) & (from_m > own.offset_m)
         way_m[before, 1] = own.offset_m - from_m[before]
         way_m[after, 0], row[after] = from_m[after] - own.offset_m, stop - 1
-        at_s = self.arrival_s[row] + way_m / delays.speed_mps[edge, None]
-        return np.where(self.reaches(site, points), row, -1), (at_s - at_s.min(axis=1, keepdims=True)) / self.sample_s
-
-    def response(self, site: int, point: int) -> Floats:
-        """Pa at a transmitter after 1 m3/s is suddenly drawn at a point, from the first wave on; zeros out of reach.
-
-        Sample k is the mean from k to k + 1 sample lengths after that wave.
-        """
-        (row,), (trails,) = self.lookup(site, np.array([point]))
-        sample = np.arange(self.samples)
-        if row < 0:
-            return np.zeros(self.samples)
-        waves = [
-            np.interp(sample - trail, np.append(-1, sample), np.append(0, counts))
-            for trail, counts in zip(trails, self.counts[row], strict=True)
-        ]
-        return np.asarray(self.scale[row] * (waves[0] + waves[1]))
+        return row, self.arrival_s[row] + way_m / delays.speed_mps[edge, None]
 
     def to_bytes(self) -> bytes:
         arrays = {name: getattr(self, name) for name in ("start", "edge", "arrival_s", "scale", "counts")}
