@@ -183,11 +183,13 @@ def api_client(url: str, token: str) -> httpx.Client:
     return httpx.Client(base_url=f"{url.rstrip('/')}/api/v1/", headers=headers, timeout=60, trust_env=False)
 
 
-def finished_job(client: httpx.Client, accepted: httpx.Response, timeout_s: float = 180) -> dict[str, Any]:
+def finished_job(
+    client: httpx.Client, accepted: httpx.Response, timeout_s: float = 180, every_s: float = 0.2
+) -> dict[str, Any]:
     """Wait for the job of a 202 answer, and return it."""
     assert accepted.status_code == 202, accepted.text
     path = f"jobs/{accepted.json()['job']}/"
-    wait_until(lambda: client.get(path).json().get("status") in ("succeeded", "failed"), timeout_s, every_s=0.2)
+    wait_until(lambda: client.get(path).json().get("status") in ("succeeded", "failed"), timeout_s, every_s)
     return dict(client.get(path).json())
 
 

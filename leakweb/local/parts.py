@@ -6,6 +6,7 @@ Each is a fork of one process that has imported everything, so they share its me
 import gc
 import os
 import socket
+import sys
 import threading
 import time
 import warnings
@@ -19,7 +20,7 @@ from celery.beat import Scheduler as CeleryScheduler
 from celery.exceptions import SecurityWarning
 from channels.layers import channel_layers
 from django.conf import settings
-from django.db import connection, connections
+from django.db import close_old_connections, connection, connections
 from setproctitle import setproctitle
 
 from leakweb import heartbeats
@@ -28,6 +29,7 @@ from leakweb.celery import app
 from leakweb.local.process import Process
 from leakweb.request_counts import CountedRequests
 
+_CONNECTION_AGE_S = 600
 _SLOW_NICENESS = 10
 _SLOW_MEMORY_KIB = 2**20
 
@@ -124,6 +126,8 @@ class Worker(Part):
             os.nice(_SLOW_NICENESS)
         warnings.simplefilter("ignore", SecurityWarning)  # about root; the broker's messages are JSON, never pickles
         signals.setup_logging.connect(_keep_logging)
+        signals.task_prerun.connect(_check_connection)
+        settings.DATABASES["default"]["CONN_MAX_AGE"] = _CONNECTION_AGE_S
         app.steps["consumer"].add(_Heartbeat)
         app.conf.worker_enable_remote_control = False
         app.Worker(
@@ -138,6 +142,10 @@ class Worker(Part):
             redirect_stdouts=False,
             quiet=True,
         ).start()
+
+
+def _check_connection(**_: Any) -> None:
+    close_old_connections()
 
 
 def _keep_logging(**_: Any) -> None:
@@ -165,6 +173,8 @@ def load_application() -> None:
     """Import all that the parts use, once, for them to inherit."""
     import_module(settings.ROOT_URLCONF)
     os.environ["CELERY_SKIP_CHECKS"] = "1"
+    # Celery would reconnect for every task, which costs more than most tasks do. `_check_connection` takes over.
+    app.conf["CELERY_DB_REUSE_MAX"] = sys.maxsize
     app.loader.import_default_modules()
     connections.close_all()
     gc.freeze()  # the collector would otherwise touch, and so copy, every shared page
