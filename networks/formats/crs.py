@@ -68,7 +68,7 @@ def find_frame(xy: Floats, declared: str | None, given: str | None) -> Frame:
     if not text:
         raise _question(xy, "The file does not name its coordinate system (CRS).", "文件未注明坐标系。")
     system = _parse(text, xy)
-    if system.is_engineering or system.name == LOCAL_NAME:
+    if system.is_engineering or system.name.replace("_", " ") == LOCAL_NAME:
         return local_frame(xy, system.axis_info[0].unit_conversion_factor)
     code = system.to_epsg(90)
     crs, name = f"EPSG:{code}" if code else system.to_wkt(), system.name[:100]

@@ -82,7 +82,8 @@ def _has_numbers(column: Column) -> bool:
 
 
 def _is_distinct(column: Column) -> bool:
-    return len(column.counts) > len(column.codes) / 2
+    """A supply pipe and its return may share an id, and so may the pieces of one main."""
+    return len(column.counts) >= len(column.codes) / 3
 
 
 def _looks_like_sizes(column: Column) -> bool:

@@ -36,7 +36,11 @@ MATERIAL_WORDS = Vocabulary(
     ("ductile_iron", "di|dip|dicl|cldi|dci|ggg|fd|qt", "ductil|duktil|sferoid|nodular|球墨|球铁|球管|球铸"),
     ("pe", "srtp", "钢丝网|钢骨架"),
     ("concrete", "pccp|rccp|rcp|ccp|bwp|rcc", "(reinforced|stressed) concrete|concrete cyl|钢筋|钢筒|[预自]应力"),
-    ("cast_iron", "ci|cip|cas|cicl|clci|gg|fg|si", "cast|gr[ae]y iron|spun|guss|fonte|fundi|ghisa|铸铁|灰口|生铁"),
+    (
+        "cast_iron",
+        "ci|cip|cas|cicl|clci|gg|fg|si",
+        "(?<!pre)(?<!pre )cast|gr[ae]y iron|spun|guss|fonte|fundi|ghisa|铸铁|灰口|生铁",
+    ),
     (
         "steel",
         r"st|stl|sp|ms|mscl|ss|cs|gi|gs|gsp|gp|galv|q \d+ ?[a-d]?|aco|staal",
