@@ -1,27 +1,41 @@
 """Method `auto`: sharpen the arrival-time answer by matching the echoes that follow each front."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from detection.formats.series import Channel
-from detection.waves.echo_bands import BAND, LAG_S, measure_bends
+from detection.waves.echo_bands import BAND, LAG_S, measure_bends, opening_filter
 from detection.waves.echo_match import Listener, front_times
-from detection.waves.echo_search import Scorer, Trials, search
+from detection.waves.echo_scorer import Scorer
+from detection.waves.echo_search import search
 from detection.waves.fit import ArrivalFit, located_at
-from detection.waves.result import Location
+from detection.waves.region import summarise
+from detection.waves.result import Location, PredictedTrace
 from detection.waves.traces import excerpt
 from networks.messages import Text
+from networks.physics.arrays import Floats
+from networks.physics.delay_library import DelayLibrary
 from networks.physics.waveform_library import WaveformLibrary
 
 MOST_LISTENERS = 8
-ARRIVAL_WEIGHT = 0.7
 ECHO_WEIGHT = 0.3
 ARRIVAL_SHARE = 0.03
 LEAST_LOG_RATIO = 5.0
 _QUIET_S, _AFTER_S = 15.0, 6.0
+_LEVEL_S = np.array([0.55, 0.05])  # before the wave
 
+NO_ECHOES = Text(
+    "No transmitter recorded enough after its first wave for echoes, so this place comes from arrival times alone.",
+    "没有变送器在首波之后记录到足够的波形用于回波匹配，因此该位置仅依据到达时间得出。",
+)
+POOR_FIT = Text(
+    "The echoes match the map only in part, so they count for less here. "
+    "Nearby there may be an unmapped tank or branch, or a pipe of another material.",
+    "回波与管网图仅部分吻合，因此本次定位降低了回波的权重。附近可能有未入图的水池或支管，或管材与记录不符。",
+)
 NO_FIT = Text(
     "The echoes do not match the map, so this place comes from the arrival times alone. "
     "An unmapped tank, branch or closed valve nearby can cause that.",
@@ -30,22 +44,51 @@ NO_FIT = Text(
 
 
 def refine(waveforms: WaveformLibrary, channels: Mapping[str, Channel], fit: ArrivalFit) -> Location:
-    listeners = choose_listeners(channels, fit)
+    """`fit.location` made sharper by the echoes, or as it is, with a note, where they fit nowhere."""
+    library, listeners = fit.library, choose_listeners(channels, fit)
     if not listeners:
-        return replace(fit.location, notes=(*fit.location.notes, NO_FIT))
-    log_prior = ARRIVAL_WEIGHT * np.log(fit.probability / fit.library.points.length_m + 1e-300)
-    trials = best_trials(search(Scorer(waveforms, fit, listeners), log_prior / ECHO_WEIGHT))
-    if trials["log_ratio"].max() < LEAST_LOG_RATIO:
-        return replace(fit.location, notes=(*fit.location.notes, NO_FIT))
-    points, probability = trials["point"], np.zeros(len(log_prior))
-    merit = log_prior[points] + ECHO_WEIGHT * trials["log_ratio"]
-    probability[points] = np.exp(merit - merit.max()) * fit.library.points.length_m[points]
-    best = trials[np.argmax(merit)]
-    probability = (1 - ARRIVAL_SHARE) * probability / probability.sum() + ARRIVAL_SHARE * fit.probability
-    origin_s, factor = fit.origin_s.copy(), fit.speed_factor.copy()
-    origin_s[points], factor[points] = trials["origin_s"], trials["front_factor"]
-    location = located_at(replace(fit, origin_s=origin_s, speed_factor=factor), probability, "auto", int(best["point"]))
-    return replace(location, flow_lps=1e3 * float(best["flow_m3s"]))
+        return _noted(fit.location, NO_ECHOES)
+    scorer = Scorer(waveforms, fit, listeners)
+    log_ratio, settings = search(scorer, log_density(fit) / ECHO_WEIGHT)
+    if log_ratio.max() < LEAST_LOG_RATIO:
+        return _noted(fit.location, NO_FIT)
+
+    probability = posterior(fit, log_ratio)
+    point = summarise(library, probability)[0]
+    trials = scorer.score(np.array([point]), settings).ravel()
+    best = trials[np.argmax(trials["log_ratio"])]
+    if best["log_ratio"] < LEAST_LOG_RATIO:  # the arrival times outweigh them, so they cannot size the burst either
+        return _noted(located_at(fit, probability, "auto", point), POOR_FIT)
+    origin_s, factor = np.full_like(fit.origin_s, best["origin_s"]), np.full_like(fit.origin_s, best["front_factor"])
+    location = located_at(replace(fit, origin_s=origin_s, speed_factor=factor), probability, "auto", point)
+    predicted = tuple(_predicted_traces(waveforms, channels, location, best))
+    location = replace(location, flow_lps=1e3 * float(best["flow_m3s"]), predicted=predicted)
+    return _noted(location, POOR_FIT) if best["poor_map"] > 0.5 else location
+
+
+def log_density(fit: ArrivalFit) -> Floats:
+    return np.asarray(np.log(fit.probability / fit.library.points.length_m + 1e-300))
+
+
+def posterior(fit: ArrivalFit, log_ratio: Floats) -> Floats:
+    merit = log_density(fit) + ECHO_WEIGHT * log_ratio
+    probability = _spread(fit.library, np.exp(merit - merit.max()) * fit.library.points.length_m)
+    return np.asarray((1 - ARRIVAL_SHARE) * probability / probability.sum() + ARRIVAL_SHARE * fit.probability)
+
+
+def _spread(library: DelayLibrary, probability: Floats, k=0.5) -> Floats:
+    """Echoes measure time. The error in the burst pipe's own speed shifts the place alike for all transmitters."""
+    start, spread = library.points.start, probability.copy()
+    sigma_cells = np.minimum(k * library.speed_sigma * np.diff(start), 10)
+    holds = np.add.reduceat(probability, start[:-1]) > 1e-3 * probability.sum()
+    for edge in np.flatnonzero(holds & (sigma_cells > 0.3)):
+        cells = slice(start[edge], start[edge + 1])
+        spread[cells] = gaussian_filter1d(probability[cells], sigma_cells[edge])
+    return spread
+
+
+def _noted(location: Location, note: Text) -> Location:
+    return replace(location, notes=(*location.notes, note))
 
 
 def choose_listeners(channels: Mapping[str, Channel], fit: ArrivalFit) -> list[Listener]:
@@ -69,7 +112,17 @@ def choose_listeners(channels: Mapping[str, Channel], fit: ArrivalFit) -> list[L
     return [listener for heard, listener in sorted(found, key=lambda pair: -pair[0])[:MOST_LISTENERS] if heard > 0]
 
 
-def best_trials(trials: Trials) -> Trials:
-    """The best trial of each point."""
-    ordered = trials[np.argsort(-trials["log_ratio"], kind="stable")]
-    return ordered[np.unique(ordered["point"], return_index=True)[1]]
+def _predicted_traces(
+    waveforms: WaveformLibrary, channels: Mapping[str, Channel], location: Location, best: np.void
+) -> Iterator[PredictedTrace]:
+    """Nothing in them is fitted to one transmitter but the pressure before the wave."""
+    step_s, opening = waveforms.sample_s / best["speed_factor"], opening_filter(best["opening_s"])
+    for pick in sorted(location.picks, key=lambda pick: pick.time_s)[: 2 * MOST_LISTENERS]:
+        channel, due_s = channels.get(pick.transmitter), pick.predicted_time_s
+        response = waveforms.responses(waveforms.delays.site_index[pick.transmitter], np.array([best["point"]]))[0]
+        if channel is None or due_s is None or not response.any():
+            continue
+        before_pa = channel.values[slice(*np.searchsorted(channel.time_s, min(due_s, pick.time_s) - _LEVEL_S))]
+        if len(before_pa):
+            change_pa = best["flow_m3s"] * best["speed_factor"] * np.append(0.0, response @ opening)
+            yield PredictedTrace(pick.transmitter, due_s - step_s / 2, step_s, before_pa.mean() + change_pa)

@@ -1,122 +1,61 @@
-"""Scoring candidate points by their echoes: many of them roughly, and then the best ones closely."""
+"""Spending the time where it counts: many points are tried roughly, and the best ones closely."""
 
 from collections.abc import Sequence
-from functools import cache
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import logsumexp
 
-from detection.waves.echo_bands import bend_matrix
-from detection.waves.echo_kernel import OUT_OF_REACH_S, fit_candidates
-from detection.waves.echo_match import FIDELITIES, FRONT_TIMES, SHARP_COLUMNS, SMEAR_S, Listener, Matcher, matcher
-from detection.waves.fit import ArrivalFit
+from detection.waves.echo_scorer import OPENINGS_S, SPEED_STEPS, Scorer, Setting, Trials
 from networks.physics.arrays import Floats, Ints
-from networks.physics.waveform_library import Singles, WaveformLibrary
 
-OPENINGS_S = np.array([0.015, 0.035, 0.06, 0.1, 0.16, 0.25, 0.4, 0.6, 0.9, 1.4])
-SPEED_STEPS = np.array([-0.18, -0.13, -0.09, -0.06, -0.035, -0.016, 0.0, 0.016, 0.035, 0.06, 0.09])  # logarithms
-SCREENED, SCREENING_LISTENERS, SHORTLIST, FINALISTS, FINAL_SETTINGS, PROBES = 3000, 3, 500, 160, 5, 16
-_CHUNK = 128  # points at a time, to stay in the processor's cache
-_SHARES = np.array([fidelity.share for fidelity in FIDELITIES])
-_FIDELITY_ROWS = np.column_stack([[(f.timing_s**2, f.gain_sigma**2) for f in FIDELITIES], _SHARES]).T
-
-Setting = tuple[int, int]  # indices into OPENINGS_S and SPEED_STEPS
-Trials = NDArray[np.void]
-TRIAL = np.dtype(
-    [
-        ("point", np.int64),
-        ("opening_s", float),
-        ("speed_factor", float),  # of the echoes
-        ("front_factor", float),  # of the first waves
-        ("origin_s", float),
-        ("flow_m3s", float),
-        ("log_ratio", float),
-        ("poor_map", float),  # the chance of it, if the burst is here
-    ]
-)
+SCREENED, SCREENING_LISTENERS, WIDEST_STRIDE = 3000, 3, 3
+SHORTLIST = 480
+FINALISTS, FINAL_SETTINGS = 128, 6
+PROBES = 16
+_HOPELESS = 50.0  # so far below the best prior that no echo would be believed
+_FIRST_SETTINGS = [(opening, int(np.argmin(np.abs(SPEED_STEPS)))) for opening in (1, 3, 5, 7)]
 
 
-class Scorer:
-    """Fits points to the traces of some listeners, who come in the order of how much they heard."""
+def search(scorer: Scorer, log_prior: Floats) -> tuple[Floats, list[Setting]]:
+    """Every point's log likelihood ratio, and the settings that fit best. `log_prior` is on the scale of that ratio.
 
-    def __init__(self, waveforms: WaveformLibrary, fit: ArrivalFit, listeners: Sequence[Listener]) -> None:
-        self.waveforms, self.fit, self.listeners = waveforms, fit, listeners
-        self._factors = float(fit.probability @ fit.speed_factor) * np.exp(SPEED_STEPS)
-        self._zero_s = listeners[0].front_s[-1]
-        self._matchers = cache(self._make_matchers)
-
-    def _make_matchers(self, speed: int) -> tuple[list[Matcher], Singles]:
-        matchers, columns = [matcher(one, self._factors[speed]) for one in self.listeners], []
-        for one, found in zip(self.listeners, matchers, strict=True):
-            front_s = one.front_s - self.fit.clock_offset_s[one.row] - self._zero_s
-            times = np.tile([front_s, np.gradient(front_s)], len(FIDELITIES))
-            columns.append(np.vstack([found.base, times, _FIDELITY_ROWS.repeat(FRONT_TIMES, axis=1)]))
-        return matchers, np.array(columns, np.float32, order="C")
-
-    def score(self, points: Ints, settings: Sequence[Setting], listeners: int | None = None) -> Trials:
-        """One trial for each setting and point, (settings, points)."""
-        chunks = [points[first : first + _CHUNK] for first in range(0, len(points), _CHUNK)]
-        return np.concatenate([self._score(chunk, settings, self.listeners[:listeners]) for chunk in chunks], axis=1)
-
-    def _score(self, points: Ints, settings: Sequence[Setting], listeners: Sequence[Listener]) -> Trials:
-        responses = [self.waveforms.responses(one.row, points) for one in listeners]
-        delay_s = self.fit.library.delay_s[np.ix_([one.row for one in listeners], points)].astype(float)
-        delay_s[[~response.any(axis=1) for response in responses]] = 2 * OUT_OF_REACH_S
-
-        @cache
-        def bends(site: int, opening: int) -> Singles:
-            return responses[site] @ bend_matrix(OPENINGS_S[opening])
-
-        cross, energy = np.empty((2, *delay_s.shape, len(FIDELITIES) * FRONT_TIMES), np.float32)
-        trials = np.empty((len(settings), len(points)), TRIAL)
-        trials["point"] = points
-        for trial, (opening, speed) in zip(trials, settings, strict=True):
-            matchers, columns = self._matchers(speed)
-            for site, one in enumerate(listeners):
-                smeared_s = np.sqrt(OPENINGS_S[opening] ** 2 + SMEAR_S**2 * one.delay_s)
-                smeared = int(np.argmin(np.abs(OPENINGS_S - smeared_s)))
-                for part, index in ((slice(SHARP_COLUMNS), opening), (slice(SHARP_COLUMNS, None), smeared)):
-                    np.matmul(bends(site, index), matchers[site].cross[:, part], out=cross[site, :, part])
-                    np.matmul(bends(site, index) ** 2, matchers[site].energy[:, part], out=energy[site, :, part])
-            trial["opening_s"], trial["speed_factor"] = OPENINGS_S[opening], self._factors[speed]
-            self._fit(trial, cross, energy, columns, delay_s)
-        return trials
-
-    def _fit(self, trial: Trials, cross: Singles, energy: Singles, columns: Singles, delay_s: Floats) -> None:
-        fit, points, factor = self.fit, trial["point"], trial["speed_factor"]
-        nearest_s = np.minimum(delay_s.min(axis=0), 30.0)
-        origin_s = fit.origin_s[points] - self._zero_s + nearest_s * (1 / fit.speed_factor[points] - 1 / factor)
-        source = np.column_stack([origin_s, np.ones(len(points)), np.clip(fit.flow_m3s[points], 1e-5, 10.0) * factor])
-        good, poor = fit_candidates(cross, energy, columns, 1 - _SHARES.sum(axis=0), delay_s / factor, source).T
-        either = np.logaddexp(good, poor)
-        trial["log_ratio"], trial["poor_map"] = either - np.log(2), np.exp(poor - either)
-        trial["origin_s"], trial["front_factor"] = source[:, 0] + self._zero_s, factor / source[:, 1]
-        trial["flow_m3s"] = source[:, 2] / factor  # a slower wave is also a lower one
-
-
-def search(scorer: Scorer, log_prior: Floats) -> Trials:
-    """The trials made with all listeners, in no order. `log_prior` is for each point, on the scale of `log_ratio`."""
+    A point that was only screened keeps an estimate from that, and one that was never tried gets a poor one's. So where
+    the echoes say little, the doubt stays as wide as the arrival times left it.
+    """
 
     def ranked(trials: Trials) -> Ints:
         points = trials["point"][0]
         return np.asarray(points[np.argsort(-trials["log_ratio"].max(axis=0) - log_prior[points], kind="stable")])
 
-    possible = np.argsort(-log_prior, kind="stable")[: 3 * SCREENED]
-    possible = possible[: max(np.sum(log_prior[possible] > log_prior.max() - 40), FINALISTS)]
-    usual = int(np.argmin(np.abs(SPEED_STEPS)))
-    settings = _best_settings(scorer, _probes(possible), log_prior, [(o, usual) for o in range(0, 9, 2)])[:1]
+    possible = np.argsort(-log_prior, kind="stable")[: WIDEST_STRIDE * SCREENED]
+    possible = possible[: max(np.sum(log_prior[possible] > log_prior.max() - _HOPELESS), FINALISTS)]
+    settings = _by_merit(scorer, _probes(possible), log_prior, _FIRST_SETTINGS)[:1]
+    log_ratio, shortlist = np.zeros(len(log_prior)), possible
     if len(possible) > SHORTLIST:
-        stride = -(-len(possible) // SCREENED)
-        promising = ranked(scorer.score(np.sort(possible)[::stride], settings, SCREENING_LISTENERS))
-        beside = promising[: (SHORTLIST - FINALISTS) // stride, None] + np.arange(stride) - stride // 2
-        possible = np.union1d(np.clip(beside, 0, len(log_prior) - 1), possible[:FINALISTS])
-    rough = scorer.score(possible, settings)
-    settings = _climb(scorer, _probes(ranked(rough)), log_prior, settings[0])
-    shortlist = scorer.score(possible, settings[:1])
-    finalists = scorer.score(ranked(shortlist)[:FINALISTS], settings[1:FINAL_SETTINGS])
-    return np.concatenate([rough.ravel(), shortlist.ravel(), finalists.ravel()])
+        log_ratio = _screen(scorer, np.sort(possible), settings[0], len(log_prior))
+        promising = possible[np.argsort(-(log_ratio + log_prior)[possible], kind="stable")]
+        shortlist = np.union1d(promising[: SHORTLIST - FINALISTS], possible[:FINALISTS])
+
+    rough = scorer.score(shortlist, settings)
+    settings = _climb(scorer, _probes(ranked(rough)), log_prior, settings[0])[:FINAL_SETTINGS]
+    closer = np.vstack([rough, scorer.score(shortlist, settings[:1])])
+    finalists = scorer.score(ranked(closer)[:FINALISTS], settings[1:])
+    close_ratio = closer["log_ratio"].max(axis=0)
+    log_ratio += np.percentile(close_ratio - log_ratio[shortlist], 50 if len(possible) > SHORTLIST else 10)
+    log_ratio[shortlist] = close_ratio
+    np.maximum.at(log_ratio, finalists["point"][0], finalists["log_ratio"].max(axis=0))
+    return log_ratio, settings
+
+
+def _screen(scorer: Scorer, points: Ints, setting: Setting, point_count: int) -> Floats:
+    """Ratios from the best few listeners. Of many points only some are tried, and stand for their neighbours."""
+    tried = points[:: -(-len(points) // SCREENED)]
+    found = scorer.score(tried, [setting], SCREENING_LISTENERS)["log_ratio"][0]
+    log_ratio = np.full(point_count, np.percentile(found, 25))
+    before, after = np.searchsorted(tried, points, "right") - 1, np.searchsorted(tried, points).clip(max=len(tried) - 1)
+    log_ratio[points] = np.maximum(found[before], found[after])
+    return log_ratio
 
 
 def _probes(ranked: Ints) -> Ints:
@@ -124,15 +63,14 @@ def _probes(ranked: Ints) -> Ints:
     return ranked[np.unique(np.geomspace(1, min(200, len(ranked)), PROBES).astype(np.int64) - 1)]
 
 
-def _best_settings(scorer: Scorer, probes: Ints, log_prior: Floats, settings: Sequence[Setting]) -> list[Setting]:
+def _by_merit(scorer: Scorer, probes: Ints, log_prior: Floats, settings: Sequence[Setting]) -> list[Setting]:
     merit = logsumexp(scorer.score(probes, settings)["log_ratio"] + log_prior[probes], axis=1)
     return [settings[index] for index in np.argsort(-merit, kind="stable")]
 
 
 def _climb(scorer: Scorer, probes: Ints, log_prior: Floats, start: Setting) -> list[Setting]:
-    """Try all speeds, then all openings, then the neighbours of the best of both. The best setting comes first."""
-    speeds = _best_settings(scorer, probes, log_prior, [(start[0], speed) for speed in range(len(SPEED_STEPS))])
-    openings = _best_settings(scorer, probes, log_prior, [(o, speeds[0][1]) for o in range(len(OPENINGS_S))])
-    return _best_settings(
-        scorer, probes, log_prior, list(product([o for o, _ in openings[:3]], [s for _, s in speeds[:3]]))
-    )
+    """Try all speeds, then all openings, then pairs of the best of each."""
+    speeds = _by_merit(scorer, probes, log_prior, [(start[0], speed) for speed in range(len(SPEED_STEPS))])
+    openings = _by_merit(scorer, probes, log_prior, [(opening, speeds[0][1]) for opening in range(len(OPENINGS_S))])
+    pairs = product([opening for opening, _ in openings[:3]], [speed for _, speed in speeds[:4]])
+    return _by_merit(scorer, probes, log_prior, list(pairs))
