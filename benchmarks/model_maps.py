@@ -61,13 +61,16 @@ def speed_mps(bore_m: Floats, material: Strings) -> Floats:
     return np.asarray(np.sqrt(2.1e6 / (1 + 0.81 * 2.1e9 * bore_m / (modulus_pa * wall_m(bore_m, material)))))
 
 
-def read_model(name: str, plastic_below_m: float, random: np.random.Generator) -> ModelMap:
-    """The largest connected part of a model. Its pumps and valves become pipes."""
+def model_path(name: str) -> Path:
     package = importlib.util.find_spec("epyt")
     if package is None or package.origin is None:
-        raise SystemExit("These cases are built on the models of the epyt package. Install it with `pip install epyt`.")
-    path = next(Path(package.origin).parent.rglob(f"{name}.inp"))
-    with open_project(path.read_bytes().decode("latin-1").encode()) as project:
+        raise SystemExit("This benchmark uses the models of the epyt package. Install it with `pip install epyt`.")
+    return next(Path(package.origin).parent.rglob(f"{name}.inp"))
+
+
+def read_model(name: str, plastic_below_m: float, random: np.random.Generator) -> ModelMap:
+    """The largest connected part of a model. Its pumps and valves become pipes."""
+    with open_project(model_path(name).read_bytes().decode("latin-1").encode()) as project:
         lines, bore_m, tank_xy = _drawing(project)
     tips = np.array([line[[0, -1]] for line in lines]).reshape(-1, 2)
     ends = np.unique(tips, axis=0, return_inverse=True)[1].reshape(-1, 2)

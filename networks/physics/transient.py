@@ -136,15 +136,20 @@ def _run(
         (grid.junction[d.node], d.start_s / grid.step_s, max(d.opening_s / grid.step_s, 1), d.flow_m3s, 1 / d.static_pa)
         for d in draws
     ]
+    cursor = low + (end * steps + grid.first_step[owner]) % (2 * steps)
+    phase = grid.first_step % substeps
     scatter(
+        np.zeros(steps.sum(), np.float32),
+        np.array([owner, cursor, low, low + 2 * steps], np.uint32),
+        np.array(
+            [np.exp(-damping_per_s * grid.step_s * steps), 2 * mesh.admittance[line] * impedance[owner]], np.float32
+        ),
         np.searchsorted(owner, np.arange(junctions + 1)).astype(np.uint32),
-        np.column_stack([low + end * steps, low, low + 2 * steps]).astype(np.uint32),
-        np.exp(-damping_per_s * grid.step_s * steps).astype(np.float32),
-        (2 * mesh.admittance[line] * impedance[owner]).astype(np.float32),
         impedance.astype(np.float32),
         grid.first_step,
         np.array(table, float).reshape(-1, 5),
-        substeps,
+        np.argsort(phase, kind="stable"),
+        np.searchsorted(np.sort(phase), np.arange(substeps + 1)),
         line_row[line] + end,
         node_row,
         recorded,

@@ -24,7 +24,8 @@ FORMAT_VERSION = 1
 SAMPLE_S = 0.01
 SAMPLES = 400
 REACH_S = 20.0  # about 25 km of iron main: no burst is seen further off
-MAX_LINES = 200_000  # over all transmitters; 320 MB
+NEAREST = 20  # transmitters for each pipe; echo matching listens to fewer
+MAX_LINES = 600_000  # over all transmitters; 970 MB, and twice that while it is stored or loaded
 _SUBSTEPS = 5
 _FULL_SCALE = np.iinfo(np.int16).max
 
@@ -48,16 +49,13 @@ class WaveformLibrary:
     def samples(self) -> int:
         return int(self.counts.shape[2])
 
-    def reaches(self, site: int, points: Ints) -> Bools:
-        return np.isin(self.delays.points.edge[points], self.edge[self.start[site] : self.start[site + 1] - 1])
-
     def responses(self, site: int, points: Ints) -> Singles:
         """Pa at a transmitter after 1 m3/s is suddenly drawn at each point, (points, samples); zeros out of reach.
 
         Sample k is the mean from k to k + 1 sample lengths after the first wave.
         """
-        result, reached = np.zeros((len(points), self.samples), np.float32), self.reaches(site, points)
-        row, at_s = self._waves_at(site, points[reached])
+        result = np.zeros((len(points), self.samples), np.float32)
+        reached, row, at_s = self._waves_at(site, points)
         lead, trail = np.argmin(at_s, axis=1), np.minimum(np.ptp(at_s, axis=1) / self.sample_s, self.samples)
         padded = np.zeros((len(row), 2 * self.samples + 1), np.int16)
         padded[:, -self.samples :] = self.counts[row, 1 - lead]
@@ -67,16 +65,17 @@ class WaveformLibrary:
         result[reached] = waves * self.scale[row, None]
         return result
 
-    def _waves_at(self, site: int, points: Ints) -> tuple[Ints, Floats]:
-        """Each point's row, and when the waves from that row's two ends get to it."""
+    def _waves_at(self, site: int, points: Ints) -> tuple[Bools, Ints, Floats]:
+        """Which points are in reach; for those, their row and when the waves from its two ends get to them."""
         delays, first, stop = self.delays, self.start[site], self.start[site + 1]
         edge, from_m, own = delays.points.edge[points], delays.points.offset_m[points], delays.sites[site].place
         row = first + np.searchsorted(self.edge[first : stop - 1], edge)
+        reached = (row < stop - 1) & (self.edge[row] == edge)
         way_m = np.column_stack([from_m, delays.network.length_m[edge] - from_m])
         before, after = (edge == own.edge) & (from_m <= own.offset_m), (edge == own.edge) & (from_m > own.offset_m)
         way_m[before, 1] = own.offset_m - from_m[before]
         way_m[after, 0], row[after] = from_m[after] - own.offset_m, stop - 1
-        return row, self.arrival_s[row] + way_m / delays.speed_mps[edge, None]
+        return reached, row[reached], (self.arrival_s[row] + way_m / delays.speed_mps[edge, None])[reached]
 
     def to_bytes(self) -> bytes:
         arrays = {name: getattr(self, name) for name in ("start", "edge", "arrival_s", "scale", "counts")}
@@ -132,16 +131,12 @@ def build_waveform_library(
 
 
 def _reach(delays: DelayLibrary, max_lines: int) -> Bools:
-    """Which edges to keep for each transmitter, (sites, edges).
-
-    When not all fit, every edge gets its nearest transmitter before any gets its second nearest, and so on.
-    """
+    """Which edges to keep for each transmitter, (sites, edges): each edge's nearest ones, as many as fit."""
     own = (np.arange(len(delays.sites)), np.array([site.place.edge for site in delays.sites], np.int64))
     node_delay_s, (first, last) = delays.trees.delay_s.astype(np.float32), delays.network.ends.T
     delay_s = np.minimum(node_delay_s[:, first], node_delay_s[:, last])
-    kept = delay_s <= REACH_S
-    if kept.sum() > max_lines:
-        turn = np.argsort(np.argsort(delay_s, axis=0), axis=0) + delay_s / (2 * REACH_S)
-        kept &= turn < np.partition(turn[kept], max_lines)[max_lines]
+    nearest_s = np.sort(delay_s, axis=0)[:NEAREST]
+    fitting = np.searchsorted(np.cumsum(np.sum(nearest_s <= REACH_S, axis=1)), max_lines, side="right")
+    kept = delay_s <= np.minimum(nearest_s[: max(fitting, 1)].max(axis=0, initial=0.0), REACH_S)
     kept[own] = True
     return np.asarray(kept)
