@@ -121,15 +121,16 @@ def _decoded(
             {"option": "encoding", "choices": ["utf-8", "gbk", "cp1252"]},
         )
 
-    def mended(text: object) -> object:
-        return text.encode("latin-1", "replace").decode(encoding, "ignore") if isinstance(text, str) else text
+    def mended(text: str) -> str:
+        return text.encode("latin-1", "replace").decode(encoding, "ignore")
 
     columns: dict[str, Column] = {}
     for name, column, distinct in zip(names, values, texts, strict=True):
-        table = {text: mended(text) for text in distinct}
-        field = str(mended(name))
+        table = {text: mended(text) for text in distinct if isinstance(text, str) and not text.isascii()}
+        field = mended(name)
         field = f"{field}_{len(columns) + 1}" if field in columns else field
-        columns[field] = Column.of(map(table.get, column.tolist()) if table else column.tolist())
+        cells = column.tolist()
+        columns[field] = Column.of(map(table.get, cells, cells))
     return columns, encoding if foreign and not given and encoding not in (declared, "utf-8") else None
 
 

@@ -14,6 +14,7 @@ from networks.physics.network import GEOD, PipeNetwork
 
 SAME_PLACE_M = 0.005  # closer than this is rounding, not a gap
 _SAME_PLACE_DECIMALS = 9
+_FLAT_DEGREES = 0.02  # over such a step the plane is out by under 0.1 mm, and ten times quicker
 _ATTRIBUTES = ("bore_m", "wall_m", "wall_assumed", "material", "material_text", "pipe_id", "circuit")
 
 
@@ -174,10 +175,21 @@ def tip_vertices(vertex_start: Ints) -> Ints:
     return np.column_stack([vertex_start[:-1], vertex_start[1:] - 1])
 
 
+def metres_per_degree(lat: Floats | float) -> tuple[Floats, Floats]:
+    """Eastwards and northwards, on the ellipsoid."""
+    bulge = 1.0 - GEOD.es * np.sin(np.radians(lat)) ** 2
+    across_m = np.radians(GEOD.a) / np.sqrt(bulge)
+    return across_m * np.cos(np.radians(lat)), across_m * (1.0 - GEOD.es) / bulge
+
+
 def drawn_along_m(vertices: Floats, vertex_start: Ints) -> Floats:
     """Geodesic metres from the start of its line to each vertex."""
-    step_m = np.concatenate([[0.0], GEOD.inv(*vertices[:-1].T, *vertices[1:].T)[2]])
-    step_m[vertex_start[:-1]] = 0.0
+    step = np.diff(vertices, axis=0, prepend=vertices[:1])
+    step[vertex_start[:-1]] = 0.0
+    east_m, north_m = metres_per_degree(vertices[:, 1] - step[:, 1] / 2)
+    step_m = np.hypot(step[:, 0] * east_m, step[:, 1] * north_m)
+    long = np.flatnonzero(np.abs(step).max(axis=1) > _FLAT_DEGREES)
+    step_m[long] = GEOD.inv(*vertices[long - 1].T, *vertices[long].T)[2]
     along_m = np.cumsum(step_m)
     return np.asarray(along_m - np.repeat(along_m[vertex_start[:-1]], np.diff(vertex_start)))
 

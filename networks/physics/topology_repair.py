@@ -1,7 +1,5 @@
 """Mend a drawing into a network. Each repair gives the mended network and a finding for everything it changed."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 from scipy.cluster.hierarchy import DisjointSet
@@ -33,32 +31,31 @@ _SHORT = 3.0  # in tolerances: a pipe this short is a fitting, and its two ends 
 
 
 def connect(network: PipeNetwork, tolerance_m: float, *, split: bool = True, every_gap: bool = False) -> Repair:
-    """Close gaps and split mains.
+    """Close gaps and split mains. Pipes that only cross stay apart.
 
     In a drawing whose pipes nearly all meet exactly, a rare near miss is more often two pipes that pass close by
     than a slip, and a false joint is a short cut that no wave takes. There a gap is closed only if it attaches
     an island, and the others are reported, unless `every_gap` is set.
     """
-    exact, findings = close_gaps(network, 0.0)
-    if split:
-        exact, findings = split_mains(exact, 0.0)
-    misses = _near_misses(exact, tolerance_m)
-    tidy = not every_gap and len(np.unique(misses.point)) <= _RARE * (node_degrees(exact) > 1).sum()
-    network, closed = close_gaps(exact, tolerance_m, islands_only=tidy)
-    findings += closed
-    if split:
-        network, cut = split_mains(network, tolerance_m, islands_only=tidy)
-        findings += cut
-    return network, findings + (_near_miss_findings(network, tolerance_m) if tidy else [])
+    network, _ = close_gaps(network, 0.0)
+    tees, degree = _tees(network, tolerance_m), node_degrees(network)
+    exact = tees.distance_m <= SAME_PLACE_M
+    misses = np.unique(tees.point[~exact & (degree[tees.point] == 1)])
+    tidy = not every_gap and len(misses) <= _RARE * ((degree > 1).sum() + exact.sum())
+    network, findings = _split_at(network, tees[exact & tidy & split])
+    if tidy and exact.all():
+        return network, findings
+    network, closed = close_gaps(network, tolerance_m, islands_only=tidy)
+    tees, part = _tees(network, tolerance_m), groups(network.node_count, network.ends)
+    attaches = part[tees.point] != part[network.ends[tees.edge, 0]]
+    joined = (attaches | (not tidy)) & split
+    missed = _near_miss_findings(network, tees[~attaches & (node_degrees(network)[tees.point] == 1) & tidy])
+    network, cut = _split_at(network, tees[joined])
+    return network, findings + closed + cut + missed
 
 
-def _near_misses(network: PipeNetwork, tolerance_m: float) -> Contacts:
-    """Loose ends within the tolerance of another pipe."""
-    return _tees(network, tolerance_m, np.flatnonzero(node_degrees(network) == 1))
-
-
-def _near_miss_findings(network: PipeNetwork, tolerance_m: float) -> list[Finding]:
-    misses, edge, findings = _near_misses(network, tolerance_m), node_edges(network), []
+def _near_miss_findings(network: PipeNetwork, misses: Contacts) -> list[Finding]:
+    edge, findings = node_edges(network), []
     for node, index in zip(*np.unique(misses.point, return_index=True), strict=True):
         pipe, other, gap_m = network.pipe_id[edge[node]], network.pipe_id[misses.edge[index]], misses.distance_m[index]
         text = Text(
@@ -125,12 +122,10 @@ def _clusters(count: int, pairs: Ints, apart: Ints) -> Ints:
     return groups(count, pairs[taken])
 
 
-def split_mains(drawn: PipeNetwork, tolerance_m: float, *, islands_only: bool = False) -> Repair:
-    """Cut a pipe where another of its circuit ends on it, and join them. Pipes that only cross stay apart."""
-    tees = _tees(drawn, tolerance_m, np.arange(drawn.node_count))
-    if islands_only:
-        part = groups(drawn.node_count, drawn.ends)
-        tees = tees[part[tees.point] != part[drawn.ends[tees.edge, 0]]]
+def _split_at(drawn: PipeNetwork, tees: Contacts) -> Repair:
+    """Cut each main where another pipe ends on it, and join them."""
+    if not len(tees.point):
+        return drawn, []
     network, cut_node = split_edges(drawn, tees.edge, tees.offset_m)
     cluster = groups(network.node_count, np.column_stack([tees.point, cut_node]))
     last = np.zeros(cluster.max() + 1, np.int64)
@@ -146,10 +141,10 @@ def split_mains(drawn: PipeNetwork, tolerance_m: float, *, islands_only: bool = 
     return merge_nodes(network, last[cluster]), findings
 
 
-def _tees(network: PipeNetwork, tolerance_m: float, nodes: Ints) -> Contacts:
+def _tees(network: PipeNetwork, tolerance_m: float) -> Contacts:
+    """Nodes within the tolerance of a pipe of their circuit that they do not belong to."""
     reach_m = max(tolerance_m, SAME_PLACE_M)
-    touch = contacts(network, network.node_lonlat[nodes], reach_m)
-    touch = replace(touch, point=nodes[touch.point])
+    touch = contacts(network, network.node_lonlat, reach_m)
     joint = groups(network.node_count, _fittings(network, tolerance_m))
     from_end_m = np.column_stack([touch.offset_m, network.length_m[touch.edge] - touch.offset_m])
     own_end = (joint[network.ends[touch.edge]] == joint[touch.point, None]) & (from_end_m <= _SHORT * reach_m)

@@ -7,10 +7,10 @@ import shapely
 
 from networks.messages import InputError
 from networks.physics.arrays import Bools, Floats, Ints
-from networks.physics.network import GEOD, PipeNetwork
-from networks.physics.topology import owners_of, vertex_shares
+from networks.physics.network import PipeNetwork
+from networks.physics.topology import metres_per_degree, owners_of, vertex_shares
 
-_SEGMENTS_AT_ONCE = 1_000
+_SEGMENTS_AT_ONCE = 500
 _MAX_CONTACTS_EACH = 60
 
 
@@ -38,9 +38,8 @@ class Contacts:
 def to_plane(network: PipeNetwork, lonlat: Floats) -> Floats:
     """Metres east and north of the network's middle: within 2% for 100 km, which is enough for tolerances."""
     lon, lat = network.node_lonlat[0, 0], float(np.median(network.node_lonlat[:, 1]))
-    bulge = 1.0 - GEOD.es * np.sin(np.radians(lat)) ** 2
-    east_m = np.radians((lonlat[:, 0] - lon + 180.0) % 360.0 - 180.0) * GEOD.a * np.cos(np.radians(lat)) / bulge**0.5
-    return np.column_stack([east_m, np.radians(lonlat[:, 1] - lat) * GEOD.a * (1.0 - GEOD.es) / bulge**1.5])
+    degrees = np.column_stack([(lonlat[:, 0] - lon + 180.0) % 360.0 - 180.0, lonlat[:, 1] - lat])
+    return degrees * np.array(metres_per_degree(lat))
 
 
 def contacts(network: PipeNetwork, lonlat: Floats, reach_m: float) -> Contacts:
@@ -51,19 +50,20 @@ def contacts(network: PipeNetwork, lonlat: Floats, reach_m: float) -> Contacts:
     tree, found, total = shapely.STRtree(shapely.points(points)), [], 0
     for low in range(0, len(segments), _SEGMENTS_AT_ONCE):
         batch = segments[low : low + _SEGMENTS_AT_ONCE]
-        near, point = tree.query(
-            shapely.linestrings(np.stack([plane[batch], plane[batch + 1]], axis=1)), "dwithin", reach_m
-        )
-        found.append((batch[near], point))
-        total += len(point)
+        first, last = plane[batch], plane[batch + 1]
+        # The tree only looks at a shape's box, and a diagonal is the cheapest shape that has the right one.
+        diagonals = np.stack([np.minimum(first, last) - reach_m, np.maximum(first, last) + reach_m], axis=1)
+        near, point = tree.query(shapely.linestrings(diagonals))
+        step, relative = (last - first)[near], points[point] - first[near]
+        along = np.clip(np.sum(relative * step, axis=1) / np.maximum(np.sum(step**2, axis=1), 1e-30), 0.0, 1.0)
+        distance_m = np.hypot(*(relative - along[:, None] * step).T)
+        found.append([column[distance_m <= reach_m] for column in (batch[near], point, along, distance_m)])
+        total += len(found[-1][0])
         require_uncrowded(total, low + len(batch) + len(points))
-    segment, point = (np.concatenate(column) for column in zip(*found, strict=True))
-
-    step, relative = plane[segment + 1] - plane[segment], points[point] - plane[segment]
-    along = np.clip(np.sum(relative * step, axis=1) / np.maximum(np.sum(step**2, axis=1), 1e-30), 0.0, 1.0)
+    segment, point, along, distance_m = (np.concatenate(column) for column in zip(*found, strict=True))
     share, edge = vertex_shares(network), owner[segment]
     offset_m = (share[segment] + along * (share[segment + 1] - share[segment])) * network.length_m[edge]
-    return Contacts(point, edge, offset_m, np.hypot(*(relative - along[:, None] * step).T))
+    return Contacts(point, edge, offset_m, distance_m)
 
 
 def require_uncrowded(pairs: int, things: int) -> None:
