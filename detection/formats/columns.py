@@ -14,6 +14,7 @@ from detection.formats.matching import plain_name
 from detection.formats.notes import NotASeries, Notes, listed
 from detection.formats.options import SeriesOptions
 from detection.formats.table import Table
+from detection.formats.zones import is_zone
 from networks.messages import InputError
 
 _SAMPLED_CELLS = 60
@@ -34,6 +35,7 @@ class Columns:
     labels: list[int]  # text or ids, among which may be the loggers' names
     units: list[int]
     statuses: list[int]
+    zones: list[int]
 
 
 def sampled(cells: pl.Series) -> list[str]:
@@ -57,8 +59,9 @@ def find_columns(table: Table, options: SeriesOptions, notes: Notes) -> Columns:
     times = _time_columns(table, kinds, options)
     runs = groupby(enumerate(times), lambda pair: pair[1] - pair[0])
     blocks = [Block([index for _, index in run]) for _, run in runs] or [Block([])]
-    columns = Columns(kinds, blocks, [], [], [])
-    ignored = []
+    columns = Columns(kinds, blocks, [], [], [], [])
+    by_role = {"label": columns.labels, "unit": columns.units, "status": columns.statuses, "zone": columns.zones}
+    ignored: list[int] = []
     for index, kind in enumerate(kinds):
         if index in times or (kind == "empty" and not table.headers[index]):
             continue
@@ -66,9 +69,7 @@ def find_columns(table: Table, options: SeriesOptions, notes: Notes) -> Columns:
         if role == "value":
             next((block for block in reversed(blocks) if block.times[:1] < [index]), blocks[0]).values.append(index)
         else:
-            {"label": columns.labels, "unit": columns.units, "status": columns.statuses}.get(role, ignored).append(
-                index
-            )
+            by_role.get(role, ignored).append(index)
     if not any(block.values for block in blocks):
         # "Meter" or "Sensor" over the only numbers in the table names what was read, not who read it.
         blocks[0].values = [index for index in columns.labels if kinds[index] == "number"][-1:]
@@ -111,6 +112,8 @@ def _role(table: Table, index: int, kind: Kind) -> str:
         return "status"
     if kind == "text":
         texts = set(sampled(cells))
+        if all(map(is_zone, texts)) and not texts <= {"WEST", "Z"}:  # those may be districts
+            return "zone"
         if all(map(unit_in_cell, texts)) and not vocabulary.LOGGER.within(header) and max(map(len, texts)) > 1:
             return "unit"
         if all(map(vocabulary.BAD_STATUS.within, texts)):
@@ -151,12 +154,15 @@ def _time_columns(table: Table, kinds: list[Kind], options: SeriesOptions) -> li
         )
     found = [index for index in usable if kinds[index] == "time"]
     written = bool(found)
+    has_max = any("max" in vocabulary.words(header) for header in table.headers)
     for index in usable:
         header = table.headers[index]
-        if kinds[index] == "number" and vocabulary.names_a_time(header) and not split_header(header)[1]:
-            is_letter = vocabulary.words(header) in (("t",), ("s",)) and bool(found)  # T for temperature
-            if not is_letter and (not written or {index - 1, index + 1} & {*found}):
-                found.append(index)
+        if kinds[index] != "number" or not vocabulary.names_a_time(header) or split_header(header)[1]:
+            continue
+        is_part = vocabulary.names_only_a_time(header) and not (has_max and "min" in vocabulary.words(header))
+        is_beside = bool({index - 1, index + 1} & {*found})
+        if not found or (is_part and is_beside) or (not written and _rises(table.cells[index])):
+            found.append(index)
     if found or options.rate_hz or table.titles.rate_hz:
         return sorted(found)
     rising = len(usable) > 1 and _rises(table.cells[usable[0]])
@@ -167,6 +173,13 @@ def _time_columns(table: Table, kinds: list[Kind], options: SeriesOptions) -> li
             "The times run across the columns. Transpose the table, so that each time has a row.",
             "时间是按列横向排列的。请转置表格，使每个时刻占一行。",
         )
+    for index, kind in enumerate(kinds):
+        if kind == "text" and vocabulary.names_a_time(table.headers[index]):
+            example = sampled(table.cells[index])[0]
+            raise NotASeries(
+                f"Times such as {example!r:.60} cannot be read. Write them as 2026-01-31 14:30:00.",
+                f"无法识别 {example!r:.60} 这类时间。请写成 2026-01-31 14:30:00 的形式。",
+            )
     can_choose = rising and _role(table, usable[0], "number") == "value"
     raise NotASeries(
         f"No column of times was found among {listed(labels)}. Name it, or give the sampling rate if there is none.",

@@ -91,7 +91,9 @@ def _find_separator(lines: list[str]) -> str:
         width = Counter(len(row) for row, size in zip(rows, read, strict=True) if size).most_common(1)
         headed = any(len(row) == width[0][0] and not size for row, size in zip(rows, read, strict=True) if width)
         share = sum(read) / max(sum(size for row in rows for size, _ in row), 1)
-        return share + 0.1 * headed - 0.01 * _SEPARATORS.index(separator) - 0.1 * (separator in _SPACES)
+        # Uncut, "10:00:00,500" is a time and "0,500" a number, so one column is the last resort.
+        doubt = 0.1 * (separator in _SPACES) + 0.06 * (not width or width[0][0] == 1)
+        return share + 0.1 * headed - doubt - 0.01 * _SEPARATORS.index(separator)
 
     return max((mark for mark in _SEPARATORS if mark in sample or mark == "\t"), key=merit)
 
@@ -133,16 +135,21 @@ def _without_cut_line(body: str, delimiter: str, width: int, notes: Notes) -> st
     earlier = [row for row in earlier[1:] if row]
     if not last or not earlier or ("time" not in map(cell_kind, last) and cell_kind(last[0]) != "number"):
         return body
-
-    def whole_digits(cell: str) -> int:
-        return len(re.split("[.,]", cell.strip())[0])
-
-    above = [row[-1].strip() for row in earlier]
-    lost_digits = all(re.search("[.,]", cell) and whole_digits(cell) > len(last[-1]) > 0 for cell in above)
-    if len(last) < (width or min(map(len, earlier))) or lost_digits or re.fullmatch(r"-|\d+[.,]", last[-1]):
+    if len(last) < (width or min(map(len, earlier))) or _has_lost_digits(last[-1], [row[-1] for row in earlier]):
         notes.add("The last line is cut short and was left out.", "最后一行不完整，已略去。")
         return body[: body.rindex("\n") + 1]
     return body
+
+
+def _has_lost_digits(cell: str, above: list[str]) -> bool:
+    """True of a number that is shorter than those above it, and far from them."""
+    try:
+        value, *others = (float(text.replace(",", ".")) for text in (cell, *above))
+    except ValueError:
+        return False
+    margin = 3 * (max(others) - min(others))
+    is_shorter = len(others) > 1 and len(cell) < min(map(len, above))
+    return is_shorter and not min(others) - margin <= value <= max(others) + margin
 
 
 def _cells(body: str, delimiter: str, width: int) -> pl.DataFrame:

@@ -22,7 +22,7 @@ _RATE = vocabulary.Terms("rate|frequency|fs|samplerate", "采样率|频率")
 
 def split_header(header: str) -> tuple[str, str | None]:
     """`PT01 (kPa)`, `PT01_kPa` and `PT01 / kPa` all give `PT01` and `kPa`."""
-    header = " ".join(header[:300].split())
+    header = " ".join(unicodedata.normalize("NFC", header[:300]).split())
     if header.startswith("'") and header[1:].startswith(FORMULA_STARTS):
         header = header[1:]
     for found in reversed(list(_BRACKETED.finditer(header))):

@@ -78,6 +78,10 @@ def find_layout(head: Sequence[Row], notes: Notes) -> Layout:
     return Layout(start, headers, units, read_titles([head[index] for index in skipped]))
 
 
+def _filled(left: str, cell: str) -> str:
+    return cell or left
+
+
 def _others(row: Row, anchor: int) -> list[str]:
     return [cell for index, cell in enumerate(row) if cell and index != anchor]
 
@@ -142,7 +146,7 @@ def _header_rows(head: Sequence[Row], rows: list[int], used: list[int], anchor: 
             upper, lower = (_fitted(head[index], width) for index in pair)
             upper_time, upper[anchor] = upper[anchor], ""
             # A merged cell has its text in its first column only.
-            spread = accumulate(upper, lambda left, cell: cell or left)
+            spread = accumulate(upper, _filled)
             joined = [f"{top} {bottom}".strip() for top, bottom in zip(spread, lower, strict=True)]
             joined[anchor] = lower[anchor] or upper_time
             if distinct(joined) > distinct(headers):

@@ -42,8 +42,7 @@ def match_channels(channels: Sequence[Channel], names: Iterable[str]) -> tuple[d
         for name in wanted:
             groups[key(name)][0].append(name)
         for channel in left:
-            if not (by_origin and vocabulary.MEASURE.rest(channel.name)):
-                groups[key(channel.origin if by_origin else channel.name)][1].append(channel)
+            groups[key(channel.origin if by_origin else channel.name)][1].append(channel)
         for shared, (same_names, same_channels) in groups.items():
             if shared and len(same_names) == len(same_channels) == 1 and same_names[0] not in found:
                 found[same_names[0]] = same_channels[0]

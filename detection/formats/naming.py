@@ -1,7 +1,7 @@
 """Which runs of readings are one channel, and what it is called."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -24,6 +24,7 @@ class Run:
     piece: Piece
     unit: Unit | None
     name: str = ""
+    origin: str = ""
     exact: bool = False  # its name's case and spaces matter, as in a model with nodes n1 and N1
 
     @property
@@ -95,10 +96,14 @@ def _name_table(runs: list[Run], wanted: Quantity, several: bool) -> None:
     if generic and not owner:
         owner = piece.titles.logger or (source_name(piece) if several else "")
     main = {run.piece.column for run in generic if run.quantity == wanted} or {run.piece.column for run in generic}
+    if len(columns := {run.piece.column for run in runs}) == 1:
+        main = columns
     for run in runs:
         header = run.piece.header or f"column {run.piece.column + 1}"
-        is_main = len({other.piece.column for other in runs}) == 1 or main == {run.piece.column}
+        is_main = main == {run.piece.column}
         run.name = owner if owner and is_main else f"{owner} {header}".strip()
+        if is_main and generic and not piece.logger:
+            run.origin = source_name(piece)
 
 
 def _clash(group: list[Run]) -> bool:
@@ -128,6 +133,7 @@ def _name_by_source(group: list[Run], runs: Sequence[Run]) -> None:
     owners = [run.piece.titles.logger or source_name(run.piece) for run in group]
     if len(set(owners)) == 1 or not all(owners):
         owners = [run.piece.source.label for run in group]
+    siblings = Counter((id(run.piece.source), run.quantity) for run in runs)
     for run, owner in zip(group, owners, strict=True):
-        alone = sum(other.piece.source is run.piece.source and other.quantity == run.quantity for other in runs) == 1
+        alone = siblings[id(run.piece.source), run.quantity] == 1
         run.name = owner if alone else f"{owner} {run.name}"

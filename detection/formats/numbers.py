@@ -34,7 +34,11 @@ def is_number(cell: str) -> bool:
     if _NUMBER.fullmatch(plain):
         return True
     found = re.match(_SUFFIXED, plain)
-    return bool(found and _NUMBER.fullmatch(found[1]) and len(found[2]) + (" " in plain) > 1 and is_unit(found[2]))
+    return bool(found and _NUMBER.fullmatch(found[1]) and len(found[2]) + (" " in plain) > 1 and _is_suffix(found[2]))
+
+
+def _is_suffix(text: str) -> bool:
+    return is_unit(text) or text in ("s", "sec", "ms", "min")
 
 
 def _tidied(cells: pl.Series) -> pl.Series:
@@ -107,7 +111,7 @@ def read_numbers(table: Table, index: int, mark: str) -> tuple[Floats, pl.Series
         return values, None
     plain = _tidied(cells.gather(rows))
     suffix = plain.str.extract(_SUFFIXED, 2)
-    known = [text for text in suffix.drop_nulls().unique().sort().head(1000) if is_unit(text)]
+    known = [text for text in suffix.drop_nulls().unique().sort().head(1000) if _is_suffix(text)]
     suffix = suffix.set(~suffix.is_in(known).fill_null(False), None)
     plain = plain.str.extract(_SUFFIXED, 1).zip_with(suffix.is_not_null(), plain)
     other = "," if mark == "." else "."

@@ -21,6 +21,7 @@ from networks.messages import InputError, Text
 from networks.physics.arrays import Bools, Floats, Ints
 
 _UNREADABLE_SHARE = 0.2
+_SAMPLED_ROWS = 200_000
 _RESET_BEFORE_US, _MODERN_AFTER_US = 3e14, 6e14  # 1979 and 1989
 
 
@@ -63,7 +64,8 @@ def read_pieces(source: Source, table: Table, options: SeriesOptions, notes: Not
             values[bad.get(index, [])] = np.nan
         loggers = _loggers(table, columns, block, times, np.flatnonzero(timed), notes)
         require_within(len(loggers) * len(numbers), MAX_CHANNELS, Text("channels", "通道数"))
-        for logger, rows in loggers.items():
+        for tag, rows in loggers.items():
+            logger, tagged = split_header(tag)
             time_us = times.of_logger(rows, options, notes)
             if np.isnan(time_us).any():
                 rows, time_us = rows[np.isfinite(time_us)], time_us[np.isfinite(time_us)]
@@ -73,7 +75,7 @@ def read_pieces(source: Source, table: Table, options: SeriesOptions, notes: Not
                 written = suffixes if suffixes is not None else _unit_column(table, columns, index, stated)
                 for unit, part in _by_unit(written, rows):
                     kept = without_sentinels(values[rows[part]], notes.at(logger or table.label(index)))
-                    about = (source, table.titles, index, header, logger, unit or stated, times.basis)
+                    about = (source, table.titles, index, header, logger or tag, unit or stated or tagged, times.basis)
                     pieces.append(Piece(*about, time_us[part], kept))
     return Contents(pieces, int(timed_anywhere.sum()), day_first)
 
@@ -146,8 +148,9 @@ def _loggers(table: Table, columns: Columns, block: Block, times: Times, rows: I
     warn_of_unused(table, [index for index in columns.labels if str(index) not in keys], notes)
     if not keys:
         return {"": rows}
-    frame = frame.select("row", name=pl.concat_str(sorted(keys, key=int), separator=" ", ignore_nulls=True))
-    groups = frame.group_by("name", maintain_order=True).agg("row")
+    groups = frame.group_by(keys, maintain_order=True).agg("row")
+    name = pl.concat_str(sorted(keys, key=int), separator=" ", ignore_nulls=True).str.normalize()
+    groups = groups.group_by(name.alias("name"), maintain_order=True).agg(pl.col("row").explode())
     require_within(groups.height, MAX_CHANNELS, Text("channels", "通道数"))
     found = {name: own.to_numpy() for name, own in zip(groups["name"], groups["row"], strict=True)}
     if "" in found:
@@ -158,7 +161,10 @@ def _loggers(table: Table, columns: Columns, block: Block, times: Times, rows: I
 
 def _name_columns(table: Table, labels: list[int], block: Block, frame: pl.DataFrame) -> list[str]:
     """The fewest columns that tell rows of one time apart, those headed like a logger's id first."""
-    moments = frame["time"].n_unique()
+    # All the rows of some of the times are enough to see what tells them apart.
+    some = frame.filter(pl.col("time").hash() % (1 + frame.height // _SAMPLED_ROWS) == 0)
+    some = frame if some.is_empty() else some
+    moments = some["time"].n_unique()
     only_values = all(_is_generic(table.headers[index]) for index in block.values)
 
     def rank(index: int) -> tuple[bool, bool, int]:
@@ -168,13 +174,13 @@ def _name_columns(table: Table, labels: list[int], block: Block, frame: pl.DataF
 
     candidates = []
     for index in sorted(labels, key=rank):
-        cells = frame[str(index)]
-        is_row_id = cells.n_unique() > max(0.9 * frame.height, 1) and moments > 1
-        if not is_row_id and cells.null_count() <= frame.height / 2:
+        cells = some[str(index)]
+        is_row_id = cells.n_unique() > max(0.9 * some.height, 1) and moments > 1
+        if not is_row_id and cells.null_count() <= some.height / 2:
             candidates.append(str(index))
     keys: list[str] = []
     apart = moments
-    while left := {key: frame.select("time", *keys, key).n_unique() for key in candidates if key not in keys}:
+    while left := {key: some.select("time", *keys, key).n_unique() for key in candidates if key not in keys}:
         best = max(left, key=left.__getitem__)
         if left[best] <= 1.01 * apart:
             break
@@ -186,7 +192,13 @@ def _name_columns(table: Table, labels: list[int], block: Block, frame: pl.DataF
         return keys if set(keys) & set(named) or not only_values else [*named[:1], *keys]
     # Loggers that never share a time, or a table with one logger.
     varied = [key for key in named if frame[key].n_unique() > 1]
-    return (varied or (named or candidates if only_values else []))[:1]
+    likely = named or [key for key in candidates if _takes_turns(frame.sort("time")[key])]
+    return (varied or (likely if only_values else []))[:1]
+
+
+def _takes_turns(labels: pl.Series) -> bool:
+    """Loggers' names alternate from row to row, while a remark such as a pump's mode lasts."""
+    return labels.n_unique() == 1 or len(labels.rle()) > len(labels) / 3
 
 
 def _is_generic(header: str) -> bool:

@@ -1,6 +1,5 @@
 """The unit of each run of readings: as the file states it, as the user gives it, or inferred with a warning."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ from detection.formats.notes import Notes, ask, listed
 from detection.formats.options import SeriesOptions
 from detection.formats.pieces import Piece
 from detection.formats.series import Quantity
-from detection.formats.units import Unit, find_unit, is_unit, require_unit, unit_names
+from detection.formats.units import QUANTITY_NAMES_ZH, Unit, find_unit, is_unit, require_unit, unit_names
 from detection.formats.vocabulary import named_quantity
 
 # Mains run at about 1.5 to 16 bar. Between these ranges metres, psi and kPa cannot be told apart.
@@ -31,15 +30,17 @@ def find_units(pieces: Sequence[Piece], options: SeriesOptions, notes: Notes) ->
         unit = _unstated_unit(filled, options.quantity, stated, notes)
         for index in wanted:
             units[index] = unit
+    for piece, unit in zip(pieces, units, strict=True):
+        if unit is None and options.quantity and _named(piece) not in (None, options.quantity):
+            notes.at(f"{piece.logger} {piece.header}".strip()).add(
+                f"The name does not suggest {options.quantity} and no unit is stated, so it was not read as such.",
+                f"名称不像{QUANTITY_NAMES_ZH[options.quantity]}且未注明单位，因此未按该物理量读取。",
+            )
     return units
 
 
 def _named(piece: Piece) -> Quantity | None:
-    """What the header calls the readings. A logger's own name may say anything, as "Tank Road" does."""
-    if piece.logger:
-        return named_quantity(piece.header) or named_quantity(piece.logger.split()[-1])
-    named = named_quantity(piece.header)
-    return None if named == "level" and not re.search("level|[液水]位", piece.header, re.I) else named
+    return named_quantity(piece.header) or named_quantity(piece.logger)
 
 
 def _known_unit(piece: Piece, options: SeriesOptions, notes: Notes) -> Unit | None:

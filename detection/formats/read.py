@@ -88,6 +88,11 @@ def _zero_us(pieces: Sequence[Piece], options: SeriesOptions, notes: Notes) -> f
     undated = [piece for piece in pieces if piece.basis != "dated"]
     if not undated:
         return 0.0
+    if len({piece.basis for piece in undated}) > 1:
+        raise InputError(
+            "Some tables have times of day and others count from zero. Export them all with dates and times.",
+            "部分表使用一天中的时刻，其余表从零起算。请统一导出为带日期的时间。",
+        )
     if len({id(piece.source) for piece in undated if piece.basis == "elapsed"}) > 1:
         notes.add(
             "Each table counts time from its own zero. These were taken as one moment; if not, locations are wrong.",
@@ -103,7 +108,7 @@ def _zero_us(pieces: Sequence[Piece], options: SeriesOptions, notes: Notes) -> f
             "部分时间没有日期。请给出记录的起始日期和时间。",
         )
     notes.add(
-        "The times have no date, so they are shown from 1 January 1970. Give the start to date them.",
-        "时间没有日期，暂从 1970 年 1 月 1 日起显示。给出起始时间即可确定日期。",
+        "The times have no date. Give the start of the recording to date them.",
+        "时间没有日期。给出记录的起始时间即可确定日期。",
     )
     return None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from detection.formats.naming import Run, source_name
+from detection.formats.naming import Run
 from detection.formats.notes import Notes, ask
 from detection.formats.options import SeriesOptions
 from detection.formats.series import Channel
@@ -29,7 +29,7 @@ def make_channel(name: str, runs: Sequence[Run], zero_us: float, options: Series
     if options.quantity == "flow" and unit and (size_m3 := volume_m3(unit)) and len(values) > 1:
         time_us, values = _flow_from_volume(time_us, values * size_m3, notes)
         quantity, unit = "flow", "m3/h"
-    return Channel(name, quantity, time_us / 1e6, values, unit, int((~present).sum()), source_name(runs[0].piece))
+    return Channel(name, quantity, time_us / 1e6, values, unit, int((~present).sum()), runs[0].origin)
 
 
 def _spread(time_us: Floats, rate_hz: float | None, notes: Notes) -> Floats:

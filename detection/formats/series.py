@@ -23,7 +23,7 @@ class Channel:
     values: Floats
     source_unit: str | None = None
     missing: int = 0  # cells of the source that held no number
-    origin: str = ""  # the name of its file or sheet, which may be the logger's
+    origin: str = ""  # the name of its file or sheet, if its own header names no logger
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,7 +75,7 @@ class Stamps:
 
 @lru_cache(maxsize=4096)
 def _match(shape: str) -> re.Match[str] | None:
-    if len(shape) > _LONGEST or shape.count("0") < 2:
+    if len(shape) > _LONGEST or shape.count("0") < 3:
         return None
     return next(filter(None, (re.fullmatch(pattern, shape, re.I) for pattern in _PATTERNS)), None)
 
@@ -106,12 +106,8 @@ def _read_shape(found: re.Match[str], digits: np.ndarray, count_digits: int) -> 
     said = {name: text for name, text in found.groupdict().items() if text}
 
     def number(name: str) -> Floats:
-        value = np.zeros(len(digits))
-        if name in said:
-            start = len(found.string[: found.start(name)].encode())
-            for place in range(start, start + len(said[name])):
-                value = value * 10 + (digits[:, place] - ord("0"))
-        return value
+        start, length = len(found.string[: found.start(name)].encode()) if name in said else 0, len(said.get(name, ""))
+        return np.asarray((digits[:, start : start + length] - ord("0")) @ 10.0 ** np.arange(length)[::-1])
 
     parts: dict[str, Floats | float] = {name: number(name) for name in _CALENDAR if name in said}
     if "name" in said:

@@ -30,11 +30,15 @@ def _describe(channel: Channel) -> dict[str, Any]:
     values = channel.values
     if channel.source_unit and channel.quantity != "unknown":
         values = values / require_unit(channel.source_unit, channel.quantity).si
-    statistics = {"mean": np.mean, "min": np.min, "max": np.max}
+    mean, low, high = (
+        (float(f"{v:.12g}") for v in (values.mean(), values.min(), values.max())) if len(values) else [None] * 3
+    )
     return {
         "name": channel.name,
         "unit": channel.source_unit,
-        **{name: float(f"{of(values):.12g}") if len(values) else None for name, of in statistics.items()},
+        "mean": mean,
+        "min": low,
+        "max": high,
         "missing": channel.missing,
         "quantity": channel.quantity,
         "samples": len(values),

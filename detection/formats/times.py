@@ -15,7 +15,7 @@ from detection.formats.numbers import read_numbers
 from detection.formats.options import TIME_UNITS_S, SeriesOptions
 from detection.formats.stamps import DAY_US, read_stamps
 from detection.formats.table import Table
-from detection.formats.zones import local_to_utc, zone_in
+from detection.formats.zones import local_to_utc, read_zones, zone_in
 from networks.messages import InputError
 from networks.physics.arrays import Floats, Ints
 
@@ -26,6 +26,7 @@ _EXCEL_DAYS = (29_000, 61_000)
 _EXCEL_DAYS_AT_1970 = 25_569
 _USUAL_STEPS_MIN = np.array([1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440])
 _COMPACT = r"^(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])(([01]\d|2[0-4])([0-5]\d([0-5]\d(\d{3}|[.,]\d+)?)?)?)?$"
+_BARE_CLOCK = r"^([01]\d|2[0-4])\.?([0-5]\d)(?:\.?([0-5]\d(?:[.,]\d+)?))?$"
 _LATEST_US = 7e15
 
 
@@ -81,6 +82,9 @@ class TimeReader:
             return self._from_title(
                 Times("elapsed", np.where(filled, np.rint(np.arange(len(filled)) * 1e6 / rate_hz), np.nan))
             )
+        return replace(self, table=_with_plain_clocks(self.table, indices))._combined(indices)
+
+    def _combined(self, indices: list[int]) -> Times:
         times, left = self._base(indices)
         for index in list(left):
             if (joined := self._joined(times, index)) is not None:
@@ -89,6 +93,12 @@ class TimeReader:
         warn_of_unused(self.table, left, self.notes)
         headers = " ".join(self.table.header(index) for index in indices if index not in left)
         zone = zone_in(headers) or zone_in(self.table.titles.zone or "")
+        for index in self.columns.zones[:1]:
+            offset_us, named = read_zones(self.table.cells[index])
+            times, zone = (
+                replace(times, offset_us=times.offset_us if times.offset_us is not None else offset_us),
+                named or zone,
+            )
         written_us = np.where(np.abs(times.written_us) < _LATEST_US, times.written_us, np.nan)
         return self._from_title(replace(times, written_us=written_us, zone=zone))
 
@@ -118,7 +128,7 @@ class TimeReader:
     def _joined(self, times: Times, index: int) -> Times | None:
         """Add a column to the times so far, if it holds a finer part that they lack."""
         known_us = times.written_us[np.isfinite(times.written_us)]
-        is_date = times.basis == "dated" and not (known_us % DAY_US).any()
+        is_date = times.basis == "dated" and np.sum(known_us % DAY_US > 0) <= 0.05 * len(known_us)
         if self._is_written(index):
             if not is_date:
                 return None
@@ -141,7 +151,7 @@ class TimeReader:
             unit = "d" if np.nanmax(numbers, initial=0) <= 1 else self._asked_unit(index)
         whole_us = {"d": DAY_US, "h": DAY_US, "min": 3600e6, "s": 60e6}.get(unit or "", 1e6)
         part_us = numbers * TIME_UNITS_S[unit or "s"] * 1e6
-        if not is_date and (unit is None or (known_us % whole_us).any() or np.nanmax(part_us, initial=0) > whole_us):
+        if not is_date and (unit is None or (known_us % whole_us).any() or np.nanmax(part_us, initial=0) >= whole_us):
             return None
         return replace(times, written_us=times.written_us + (_snapped(part_us) if unit == "d" else np.rint(part_us)))
 
@@ -157,14 +167,22 @@ class TimeReader:
         """True of dates and clocks, and of numbers such as 20260105004709."""
         if self.columns.kinds[index] == "time":
             return True
-        return bool(np.mean(pl.Series(sampled(self.table.cells[index])).str.contains(_COMPACT).to_numpy()) > 0.9)
+        return _mostly(self.table.cells[index], _COMPACT) or _mostly(self.table.cells[index], r"^\d\d?:")
 
     def _written(self, index: int) -> Times:
         cells = self.table.cells[index]
         if isinstance(cells.dtype, pl.Datetime):
             time_us = cells.dt.epoch("us").cast(pl.Float64).to_numpy()
             return Times("dated", time_us, np.zeros(len(cells)) if cells.dtype.time_zone else None)
-        return self._from_text(cells.cast(pl.String), self.table.header(index))
+        cells = cells.cast(pl.String).rename("text")
+        if cells.approx_n_unique() > len(cells) / 2:  # type: ignore[operator]
+            return self._from_text(cells, self.table.header(index))
+        # A long table repeats each time for every logger.
+        distinct = cells.unique(maintain_order=True).to_frame().with_row_index("row")
+        rows = cells.to_frame().join(distinct, "text", nulls_equal=True, maintain_order="left")["row"].to_numpy()
+        times = self._from_text(distinct["text"], self.table.header(index))
+        offset_us = None if times.offset_us is None else times.offset_us[rows]
+        return replace(times, written_us=times.written_us[rows], offset_us=offset_us)
 
     def _from_text(self, cells: pl.Series, header: str) -> Times:
         if cells.str.contains(r"""[^ -~]|["'=]|  """).any():
@@ -184,7 +202,8 @@ class TimeReader:
         """Plain numbers: time since 1970, Excel's days since 1900, or time since the recording began."""
         numbers = self._numbers(index)
         middle, step = _median(numbers), _median(np.diff(np.unique(numbers)))
-        unit = vocabulary.time_unit_in(self.table.header(index)) or self.options.time_unit
+        stated = f"{self.table.header(index)} {sampled(self.table.cells[index])[0]}"  # a cell may say "0.01 sec"
+        unit = vocabulary.time_unit_in(stated) or self.options.time_unit
         for name in [unit] if unit else ["s", "ms", "us", "ns"]:
             if _EPOCH_S[0] < middle * TIME_UNITS_S[name] < _EPOCH_S[1]:
                 time_us = np.rint(numbers * (TIME_UNITS_S[name] * 1e6))
@@ -226,6 +245,21 @@ class TimeReader:
         start = replace(start, zone=times.zone or zone_in(self.table.titles.zone or ""))
         start_us = start.of_logger(np.array([0]), self.options, self.notes)[0]
         return Times("dated", start_us + times.written_us, np.zeros(len(times.written_us)))
+
+
+def _with_plain_clocks(table: Table, indices: list[int]) -> Table:
+    """Beside a date, 14.30.00, 143000 and 1430 are times of day."""
+    cells = list(table.cells)
+    for index in indices if len(indices) > 1 else ():
+        if vocabulary.TIME_OF_DAY.fill(table.headers[index]) and _mostly(cells[index], _BARE_CLOCK):
+            clocks = cells[index].cast(pl.String).str.replace(_BARE_CLOCK, "${1}:${2}:${3}")
+            cells[index] = clocks.str.strip_suffix(":")
+    return replace(table, cells=cells)
+
+
+def _mostly(cells: pl.Series, pattern: str) -> bool:
+    sample = pl.Series(sampled(cells), dtype=pl.String)
+    return bool(sample.str.contains(pattern).sum() > 0.9 * len(sample))
 
 
 def _median(values: Floats) -> float:

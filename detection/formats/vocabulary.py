@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 from detection.formats.series import Quantity
 
@@ -47,6 +47,7 @@ TIME = Terms(
     "|zeit|uhrzeit|zeitstempel|datum|fecha|hora|heure|horodatage|ora|tempo|tiempo|temps|tijd",
     "时间|日期|时刻",
 )
+TIME_OF_DAY = Terms("time|zeit|uhrzeit|hora|heure|ora|tijd|hhmm|hhmmss", "时间|时刻")
 PRESSURE = Terms("pressures?|press|pres|pre|head|druck|presi[oó]n|pression|pressione", "压力|水压|压强|水头")
 FLOW = Terms("(in|out)?flows?|flowrate|discharge|demands?|durchfluss|caudal|d[eé]bit|portata", "流量")
 LEVEL = Terms("levels?|tank|depth|füllstand|pegel|nivel|niveau|livello", "液位|水位")
@@ -85,11 +86,20 @@ TIME_UNITS = {
     "h": Terms("h|hrs?|hours?", "小时|^时$"),
     "d": Terms("d|days?", "^天$|^日$"),
 }
+_TIME_PART = reduce(
+    Terms.__or__,
+    TIME_UNITS.values(),
+    TIME | Terms("t|year|month|local|relative|rel|of|ending|since|start", "相对|采样"),
+)
+# These say what is measured only when they stand alone: "Battery Road" and "Pump discharge" are places.
+_ALSO_A_PLACE = Terms("head|pre|press|discharge|demands?|tank|depth|battery|signal|lat|lon|temp", "信号")
 YEAR, MONTH = Terms("year|yyyy", "^年份?$"), Terms("month", "^月份?$")
 
 
 def named_quantity(text: str) -> Quantity | None:
     """What a header or file name says is measured: `unknown` for a temperature or the like, None if it is silent."""
+    if any(not word.isdecimal() for word in (MEASURE | OTHER_MEASURE).rest(text)):
+        text = " ".join(_ALSO_A_PLACE.rest(text))
     kinds: tuple[tuple[Terms, Quantity], ...] = (
         (PRESSURE, "pressure"),
         (FLOW, "flow"),
@@ -103,10 +113,15 @@ def time_unit_in(header: str) -> str | None:
     return next((unit for unit, terms in TIME_UNITS.items() if terms.within(header)), None)
 
 
+def names_only_a_time(header: str) -> bool:
+    """True of `Hour` and `Elapsed (s)`, but not of `TS1` or `Clock Tower`."""
+    return _TIME_PART.fill(header) and words(header) not in (("t",), ("s",))
+
+
 def names_a_time(header: str) -> bool:
     """True of `Time (s)`, `t`, `Hour` and the like, but not of `T1` or `Flow (L/s)`."""
     if any(terms.fill(header) for terms in (YEAR, MONTH)) or TIME.within(header):
         return True
     rests = (terms.rest(header) for terms in TIME_UNITS.values())
     is_bare_letter = words(header) in (("d",), ("h",))
-    return bool(words(header)) and not is_bare_letter and any(rest in ((), ("t",)) for rest in rests)
+    return bool(words(header)) and not is_bare_letter and any(rest in ((), ("t",), ("offset",)) for rest in rests)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -47,7 +48,7 @@ def count_sheet_cells(sheets_xml: Iterable[bytes], budget: Budget) -> None:
         budget.spend_cells(rows, max(columns, default=0))
 
 
-def read_sheets(data: bytes, options: SeriesOptions) -> dict[str, list[list[object]]]:
+def read_sheets(data: bytes, options: SeriesOptions) -> dict[str, list[list[Any]]]:
     """The rows of each sheet that has any."""
     with _damage_refused("Excel"):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -60,10 +61,10 @@ def read_sheets(data: bytes, options: SeriesOptions) -> dict[str, list[list[obje
                 names,
             )
         sheets = (book.get_sheet_by_name(name) for name in names if options.sheet in (None, name))
-        return {sheet.name: [*map(list, sheet.to_python(skip_empty_area=False))] for sheet in sheets if sheet.height}
+        return {sheet.name: sheet.to_python(skip_empty_area=False) for sheet in sheets if sheet.height}
 
 
-def sheet_table(rows: list[list[object]], notes: Notes) -> Table:
+def sheet_table(rows: list[list[Any]], notes: Notes) -> Table:
     layout = find_layout([[_text(value).strip() for value in row] for row in rows[:HEAD_ROWS]], notes)
     columns = zip(*rows[layout.start :], strict=True)
     cells = trimmed(pl.DataFrame({str(index): [*map(_text, column)] for index, column in enumerate(columns)}))

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import polars as pl
 
 from detection.formats.notes import Notes, ask
 from networks.physics.arrays import Bools, Floats
@@ -42,6 +43,23 @@ def zone_in(text: str) -> tzinfo | None:
         if re.search(rf"(?<![a-z])({names})(?![a-z])", text, re.I):
             return find_zone(name)
     return None
+
+
+def is_zone(cell: str) -> bool:
+    looks_like_one = re.fullmatch(r"[A-Z][a-z]+/[\w/]+|(UTC|GMT)[-+].*|[-+]\d\d:\d\d", cell)
+    return cell in OFFSETS_H or bool(looks_like_one and find_zone(cell))
+
+
+def read_zones(cells: pl.Series) -> tuple[Floats, tzinfo | None]:
+    """From a column of zones: each row's fixed offset, and the zone with rules if one is named."""
+    offsets_us, named = {}, None
+    for cell in filter(is_zone, cells.drop_nulls().unique(maintain_order=True).head(100)):
+        zone = timezone(timedelta(hours=OFFSETS_H[cell])) if cell in OFFSETS_H else find_zone(cell)
+        if isinstance(zone, timezone):
+            offsets_us[cell] = zone.utcoffset(None).total_seconds() * 1e6
+        else:
+            named = named or zone
+    return cells.replace_strict(offsets_us, default=None, return_dtype=pl.Float64).to_numpy(), named
 
 
 def local_to_utc(local_us: Floats, zone: tzinfo, notes: Notes) -> Floats:

@@ -20,6 +20,7 @@ Spot = tuple[float, float]
 
 # Open grassland, so that a basemap shows no streets that the pipes ignore.
 _GRID = "+proj=tmerc +lat_0=43.2 +lon_0=113.6 +ellps=WGS84"
+_UTILITY_CRS = "EPSG:4547"  # CGCS2000 Gauss-Krüger, as a utility there would survey in
 _TRANSMITTERS_NEAR = (
     (1000, 3300), (2750, 1000), (3000, 3900), (4400, 700), (6200, 4900),
     (6700, 2600), (9700, 400), (12600, 2300), (11900, 4200),
@@ -138,4 +139,4 @@ def _with_devices(network: PipeNetwork, sizes: np.ndarray, loads: np.ndarray) ->
     plant = Device("Heat plant", "reservoir", int(start[0]))
     network, nodes = split_edges(network, valved, np.full(len(valved), _VALVE_OFFSET_M))
     valves = [Device(f"V{number:03d}", "valve", int(node)) for number, node in enumerate(nodes, start=1)]
-    return replace(network, devices=(plant, *valves))
+    return replace(network, devices=(plant, *valves), crs=_UTILITY_CRS)

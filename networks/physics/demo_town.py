@@ -108,7 +108,7 @@ def _services(block: Polygon, frontage: shapely.Geometry, chance: random.Random)
         return
     west, south, east, north = inner.bounds
     laid: list[LineString] = []
-    wanted = round(block.area / 39_500 * math.exp(-block.centroid.distance(_CENTRE) / 14_000))
+    wanted = round(block.area / 38_500 * math.exp(-block.centroid.distance(_CENTRE) / 14_000))
     for _ in range(12 * wanted):
         corner = Point(chance.uniform(west, east), chance.uniform(south, north))
         start, end = shapely.get_coordinates(shapely.shortest_line(corner, near))

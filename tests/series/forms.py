@@ -179,6 +179,8 @@ FORMS = {
     "month names": with_times("%d-%b-%Y %H:%M:%S.%f"),
     "compact": with_times("%Y%m%d%H%M%S%f"),
     "date and time": with_times("%Y-%m-%d,%H:%M:%S.%f", "Date,Time"),
+    "bare clock": with_times("%d.%m.%Y,%H%M%S.%f", "Datum,Uhrzeit"),
+    "zone column": with_times("%Y-%m-%d %H:%M:%S.%f,%Z", "time,zone", "Europe/Rome"),
     "milliseconds apart": with_times("%Y%m%d,%H:%M:%S,%f", "日期,时间,毫秒"),
     "all apart": with_times("%Y,%m,%d,%H,%M,%S.%f", "Year,Month,Day,Hour,Minute,Second"),
     "epoch s": Form(".csv", lambda r: text(wide(r, datetime.timestamp)), _SHANGHAI),
@@ -186,6 +188,7 @@ FORMS = {
     "epoch ns": Form(".csv", lambda r: text(wide(r, lambda t: round(t.timestamp() * 1e3) * 10**6, time_header="ts"))),
     "excel days": Form(".csv", lambda r: text(wide(r, lambda t: f"{serial(t):.10f}"))),
     "seconds": Form(".csv", lambda r: text(wide(r, since(r, 1))), dated=False),
+    "seconds in cells": Form(".csv", lambda r: text(wide(r, lambda t: f"{since(r, 1)(t)} sec")), dated=False),
     "milliseconds": Form(".csv", lambda r: text(wide(r, since(r, 1000), time_header="t_ms")), dated=False),
     "start in title": Form(".csv", lambda r: text([[f"Start time: {iso(r.times[0])}"], *wide(r, since(r, 1))])),
     "time of day": Form(".csv", lambda r: text(wide(r, written("%H:%M:%S.%f"))), dated=False),
@@ -203,6 +206,9 @@ FORMS = {
         lambda r: text(
             long(r, ["Time", "Tag", "Value", "Unit", "Quality"], lambda t, n, v: [iso(t), n, v, "kPa", "Good"])
         ),
+    ),
+    "long with units in names": Form(
+        ".csv", lambda r: text(long(r, ["time", "variable", "value"], lambda t, n, v: [iso(t), f"{n} (bar)", v / 100]))
     ),
     "long by logger": Form(".csv", _by_logger),
     "long in chinese": Form(

@@ -5,8 +5,8 @@ from detection.formats.matching import match_channels
 from detection.formats.series import Channel
 
 
-def match(columns, names, origin=""):
-    channels = [Channel(name, "pressure", np.zeros(1), np.zeros(1), origin=origin) for name in columns]
+def match(columns, names):
+    channels = [Channel(name, "pressure", np.zeros(1), np.zeros(1)) for name in columns]
     found, unmatched = match_channels(channels, names)
     return {name: channel.name for name, channel in found.items()}, unmatched
 
@@ -31,6 +31,9 @@ def test_the_exact_name_wins_and_a_tie_matches_nothing():
     assert match(["pt 1"], ["PT1", "pt1"])[0] == {}
 
 
-def test_only_a_nameless_column_goes_by_its_file():
-    assert match(["pressure"], ["PT01"], origin="pt01")[0] == {"PT01": "pressure"}
-    assert match(["PT02"], ["PT01"], origin="pt01")[0] == {}
+@pytest.mark.parametrize(
+    ("head", "matched"), [("time,pressure", True), ("Serial: 8841\ntime,value", True), ("time,PT02", False)]
+)
+def test_only_a_nameless_column_goes_by_its_file(read, head, matched):
+    found, _ = match_channels(read(f"{head}\n2026-01-05,1\n", "pt01_2026-01-05.csv").channels, ["PT01"])
+    assert bool(found) == matched

@@ -37,6 +37,12 @@ def test_a_mark_that_could_be_either_is_asked_about(read, cells, separator):
     assert values(read(content, decimal="." if separator == "\t" else ","))["P"][1] > 1000
 
 
+def test_a_comma_after_a_time_or_count_is_a_separator(read):
+    assert values(read("time,P1\n2026-01-05 10:00:00,500\n2026-01-05 10:00:01,501\n")) == {"P1": [500, 501]}
+    assert values(read("sample,P1\n0,500\n1,501\n", rate_hz=100)) == {"P1": [500, 501]}
+    assert values(read("P1\n0,500\n1,501\n", rate_hz=100)) == {"P1": [0.5, 1.501]}
+
+
 def test_decimal_commas_between_commas_are_refused(read):
     with pytest.raises(InputError, match="decimal commas"):
         read(rows("P1,P2", "5,1,4,2", "5,2,4,3"))
@@ -106,6 +112,18 @@ def test_loggers_keep_their_own_rates_and_starts(read):
     assert values(read(rows("Messpunkt,value", "X1,1", "X2,7", "X1,2", "X2,8"))) == {"X1": [1, 2], "X2": [7, 8]}
 
 
+def test_names_that_sound_like_something_else_stay_channels(read):
+    assert values(read(rows("TS1,TS2,Flow meter", "1,2,3", "2,3,4"))) == {
+        "TS1": [1, 2],
+        "TS2": [2, 3],
+        "Flow meter": [3, 4],
+    }
+    assert values(read("time,Min,Max\n2026-01-05 10:00,41,45\n2026-01-05 11:00,42,46\n"))["Min"] == [41, 42]
+    series = read(rows("Battery Road,Pump discharge", "4,5"), quantity="pressure", unit="bar")
+    assert values(series) == {"Battery Road": [4e5], "Pump discharge": [5e5]}
+    assert list(values(read(rows("pressure,mode", *["4,day"] * 5, *["5,night"] * 5)))) == ["pressure"]
+
+
 def test_meter_totals_and_interval_volumes_become_flows(read):
     assert values(read(rows("M1 (m3)", 100, 100.6, 101.8), quantity="flow")) == {"M1": [0.01, 0.02]}
     assert values(read(rows("M1 (L)", 60, 6, 120, 6, 0), quantity="flow")) == {"M1": [1e-3, 1e-4, 2e-3, 1e-4, 0]}
@@ -132,6 +150,7 @@ def test_a_dead_loggers_column_spoils_no_other(read):
 def test_a_number_cut_by_the_end_of_the_file_is_not_a_pressure_drop(read):
     whole = rows("P1", 501.25, 501.5, 501.75, 501.25).rstrip()
     assert len(values(read(whole))["P1"]) == 4
+    assert values(read(rows("P1", 4.512, 4.513, 4.511, 4.512)[:-5])) == {"P1": [4.512, 4.513, 4.511]}
     assert values(read(whole[:-4])) == {"P1": [501.25, 501.5, 501.75]}
 
 
