@@ -1,38 +1,97 @@
-"""Method `arrival`: the probability of every point of the network, from the times of the first waves."""
+"""Method `arrival`: what an event was and where, from the first waves alone."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from detection.waves.fit import ArrivalFit
+from detection.waves import verdict
+from detection.waves.faults import fault
+from detection.waves.fit import ArrivalFit, located_at
 from detection.waves.observe import Observation
-from detection.waves.result import Location, Pick
+from detection.waves.posterior import Posterior, posterior
+from detection.waves.result import Fault, Location, Pick
+from detection.waves.screening import clearances
 from networks.physics.delay_library import DelayLibrary
 
+LEAST_FAULT_S = 0.2  # a slow pipe on the way explains less than this as well as a fault does
+DEAF_CLEARANCE = 3.0  # ln of how far over its threshold a silent transmitter should have been
+WIDE_REGION_M = 2000.0
 
-def fit_arrivals(library: DelayLibrary, picks: Sequence[Pick], seen: Observation) -> ArrivalFit:
-    used = [pick for pick in picks if pick.used]
-    rows = [library.site_index[pick.transmitter] for pick in used]
-    offset_s = np.array([library.settings.clock_offsets_s.get(site.id, 0.0) for site in library.sites])
-    time_s = np.array([pick.time_s for pick in used]) - offset_s[rows]
-    delay_s = np.minimum(library.delay_s[rows].astype(float), 1e3) / 0.97
-    lag_s = time_s[:, None] - time_s.min() - delay_s
-    variance = np.array([pick.sigma_s for pick in used])[:, None] ** 2 + (0.015 * delay_s) ** 2 + 0.01**2
-    origin_s = np.median(lag_s, axis=0)
-    for _ in range(5):
-        weight = 1 / (variance + (lag_s - origin_s) ** 2 / 2)
-        origin_s = np.sum(weight * lag_s, axis=0) / weight.sum(axis=0)
-    score = -np.sum(1.5 * np.log1p((lag_s - origin_s) ** 2 / variance / 2) + np.log(variance) / 2, axis=0)
-    probability = np.exp(score - score.max()) * library.points.length_m
-    sites = range(len(library.sites))
-    noise_pa = np.array([seen.noise_pa.get(row, np.nan) for row in sites])
-    return ArrivalFit(
+
+def fit_arrivals(
+    library: DelayLibrary, seen: Observation, picks: Sequence[Pick], by_hand: bool = False
+) -> tuple[Location, ArrivalFit | None]:
+    """The fit is given for a located burst only. Picks made `by_hand` stay in use even where they are doubted."""
+    location = Location("burst", "arrival", picks=tuple(picks), faults=seen.faults)
+    if not by_hand and not verdict.is_confirmed(seen):
+        return replace(location, event="none", notes=(verdict.LONE,) * len(seen.fronts)), None
+    if seen.sign > 0:
+        return replace(location, event="other", notes=(verdict.RISE,)), None
+    if not verdict.is_confirmed(seen):
+        return replace(location, notes=(verdict.CANNOT_LOCATE,)), None
+
+    found = posterior(library, seen)
+    if not by_hand and len(seen.fronts) == 1 and found.silence_chance < verdict.LONE_SILENCE:
+        return replace(location, event="none", notes=(verdict.LONE,)), None
+    faults = _timing_faults(library, seen, found) + _missed_waves(library, seen, found)
+    doubted = set() if by_hand else {one.transmitter for one in faults}
+    was_read = any(front.threshold_pa for front in seen.fronts.values())
+    location = replace(
+        location,
+        picks=tuple(replace(pick, used=pick.used and pick.transmitter not in doubted) for pick in picks),
+        faults=(*seen.faults, *faults),
+        flow_lps=1e3 * float(np.exp(found.probability @ found.log_flow)) if was_read else None,
+    )
+    noise_pa = np.array([seen.noise_pa.get(row, np.nan) for row in range(len(library.sites))])
+    fit = ArrivalFit(
         library,
-        Location("burst", "arrival", picks=tuple(picks), faults=seen.faults),
-        probability / probability.sum(),
-        origin_s + time_s.min(),
-        np.full(library.point_count, 0.97),
-        offset_s,
+        location,
+        found.probability,
+        found.origin_s,
+        1 / found.slowness,
+        library.clock_offset_s,
         np.isfinite(noise_pa),
         noise_pa,
+        np.exp(found.log_flow),
+        found.poor_map,
     )
+    location = _judged(library, found, located_at(fit, fit.probability, "arrival"), was_read)
+    return location, replace(fit, location=location) if location.event == "burst" else None
+
+
+def _judged(library: DelayLibrary, found: Posterior, location: Location, was_read: bool) -> Location:
+    """Whoever types arrival times has already decided that they are a burst's."""
+    device, chance = verdict.likeliest_device(library, found)
+    if was_read and (small := verdict.too_small(library, found)):
+        return replace(location, event="other", notes=(small,))
+    if was_read and device and chance >= verdict.SURE:
+        return replace(location, event="other", notes=(verdict.device_note(device, certain=True),))
+    notes = [verdict.device_note(device, certain=False)] if device and chance > 0.2 else []
+    notes += [verdict.WIDE] * (location.region_length_m > WIDE_REGION_M) + [verdict.POOR_MAP] * (found.poor_map > 0.9)
+    return replace(location, notes=tuple(notes))
+
+
+def _timing_faults(library: DelayLibrary, seen: Observation, found: Posterior) -> list[Fault]:
+    """Only a front's heights tell a wrong clock from a wrong pick. A faint front is expected to be picked late."""
+    faults = []
+    for row, clock_s, stray_s in zip(found.rows, found.clock_s, found.stray_s, strict=True):
+        front, name, late_s = seen.fronts[row], library.sites[row].id, clock_s + stray_s
+        if abs(clock_s) > LEAST_FAULT_S and len(front.heights) > 1:
+            faults.append(fault(name, "clock", clock_s))
+        elif late_s < -LEAST_FAULT_S or (late_s > LEAST_FAULT_S and not front.threshold_pa):
+            faults.append(fault(name, "outlier", late_s))
+    return faults
+
+
+def _missed_waves(library: DelayLibrary, seen: Observation, found: Posterior) -> list[Fault]:
+    """Transmitters that saw the wave at quite another time, or not at all although it must have been strong."""
+    best = np.array([np.argmax(found.probability / library.points.length_m)])
+    due_s = found.origin_s[best] + library.delay_s[:, best[0]] * found.slowness[best]
+    faults = [fault(library.sites[one.site].id, "clock", one.time_s - due_s[one.site]) for one in seen.strays]
+    rows = np.array(list(seen.silences), np.int64)
+    if len(rows) and len(seen.fronts) > 2:
+        clearance, listened_s = clearances(library, seen, rows, best, found.origin_s[best], found.log_flow[best])
+        deaf = rows[(clearance[:, 0] > DEAF_CLEARANCE) & (listened_s[:, 0] > 2.0)]
+        faults += [fault(library.sites[row].id, "deaf") for row in deaf]
+    return faults

@@ -1,12 +1,24 @@
 """Naming what is wrong with a transmitter, and what to do about it."""
 
+from typing import Literal
+
 from detection.waves.result import Fault, FaultKind
 from networks.messages import Text
 
-_TEXTS: dict[FaultKind, Text] = {
+Cause = FaultKind | Literal["deaf", "impossible"]
+
+_TEXTS: dict[Cause, Text] = {
     "dead": Text(
         "{name} shows no live signal and was left out. Check the logger and its tap.",
         "{name} 没有有效信号，未参与定位。请检查记录仪及其取压口。",
+    ),
+    "deaf": Text(
+        "{name} saw nothing, though the wave should have been strong there. Check its tap and the valves near it.",
+        "{name} 处的压力波本应很强，却未测到。请检查其取压口及附近的阀门。",
+    ),
+    "impossible": Text(
+        "No wave can have reached {name} at that time and the others at theirs, so it was left out. Check the time.",
+        "同一压力波不可能在该时刻到达 {name} 又在所给时刻到达其他变送器，故未采用。请核对该时刻。",
     ),
     "clipped": Text(
         "{name} reached the end of its range. Only the wave before that was used.",
@@ -31,7 +43,8 @@ _WAYS = {
 }
 
 
-def fault(transmitter: str, kind: FaultKind, late_s: float = 0.0) -> Fault:
-    text, way = _TEXTS[kind], _WAYS.get(kind, _WAYS["outlier"])[int(late_s > 0)]
+def fault(transmitter: str, cause: Cause, late_s: float = 0.0) -> Fault:
+    kind: FaultKind = "dead" if cause == "deaf" else "outlier" if cause == "impossible" else cause
+    text, way = _TEXTS[cause], _WAYS.get(kind, _WAYS["outlier"])[int(late_s > 0)]
     values = {"name": transmitter, "size_s": abs(late_s)}
     return Fault(transmitter, kind, Text(text.en.format(way=way.en, **values), text.zh.format(way=way.zh, **values)))

@@ -23,6 +23,8 @@ class ArrivalFit:
     clock_offset_s: Floats  # (sites,), from calibration
     working: Bools  # (sites,): has a live trace over the event
     noise_pa: Floats  # (sites,), standard deviation of one sample; NaN where not working
+    flow_m3s: Floats  # (points,), from the fronts' heights
+    poor_map: float  # the chance that the ground is far from the map
 
 
 def located_at(fit: ArrivalFit, probability: Floats, method: Method, best: int | None = None) -> Location:

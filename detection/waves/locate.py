@@ -6,14 +6,21 @@ from typing import TYPE_CHECKING
 
 from detection.formats.series import Channel
 from detection.waves.arrival import fit_arrivals
-from detection.waves.fit import ArrivalFit, located_at
-from detection.waves.observe import Observation, find_events, observe
+from detection.waves.events import find_events, stray_triggers
+from detection.waves.fit import ArrivalFit
+from detection.waves.given_picks import with_given_picks
+from detection.waves.observe import Observation, idle_faults, observe
 from detection.waves.reference import ReferenceOptions, locate_reference
 from detection.waves.result import Location, Method, Pick
+from detection.waves.verdict import CANNOT_LOCATE
+from networks.messages import Text
 from networks.physics.delay_library import DelayLibrary
 
 if TYPE_CHECKING:
     from networks.physics.waveform_library import WaveformLibrary
+
+MOST_EVENTS = 8
+RINGING_S = 30.0  # what follows a strong event this closely is its echo
 
 
 def locate(
@@ -25,12 +32,14 @@ def locate(
     waveforms: "WaveformLibrary | None" = None,
     reference: ReferenceOptions = ReferenceOptions(),  # noqa: B008 (frozen)
 ) -> Location:
+    """Locate the strongest burst in `channels`, which are keyed by transmitter.
+
+    `picks` replace all the automatic ones, and need no channels. Without `waveforms`, `auto` is `arrival`.
+    """
     location, fit = locate_by_arrival(library, channels, picks)
-    if fit is None:
-        return location
     if method == "reference":
-        return locate_reference(library, location.picks, reference)
-    if method == "auto" and waveforms is not None and channels:
+        return _by_reference(library, location, picks is None, reference)
+    if method == "auto" and fit is not None and waveforms is not None and channels:
         from detection.waves.echo import refine  # numba takes a while to load
 
         return refine(waveforms, channels, fit)
@@ -40,12 +49,48 @@ def locate(
 def locate_by_arrival(
     library: DelayLibrary, channels: Mapping[str, Channel], picks: Sequence[Pick] | None = None
 ) -> tuple[Location, ArrivalFit | None]:
+    """The `arrival` answer, and for a located burst the fit behind it."""
     events = find_events(library, channels)
-    seen = observe(library, channels, events[0]) if events else Observation()
-    if picks is None:
-        picks = [Pick(library.sites[row].id, f.time_s, f.sigma_s, True, f.step_pa) for row, f in seen.fronts.items()]
-    if sum(pick.used for pick in picks) < 2 or seen.sign > 0:
-        return Location("other" if picks else "none", "arrival", picks=tuple(picks)), None
-    fit = fit_arrivals(library, picks, seen)
-    fit = replace(fit, location=located_at(fit, fit.probability, "arrival"))
-    return fit.location, fit
+    if picks is not None:
+        first_s = min((pick.time_s for pick in picks), default=0.0)
+        nearest = min(events, key=lambda event: abs(event[0].time_s - first_s), default=None)
+        seen = observe(library, channels, nearest) if nearest else Observation()
+        return fit_arrivals(library, *with_given_picks(library, seen, picks), by_hand=True)
+
+    passed: list[tuple[float, Location]] = []
+    for event in events[:MOST_EVENTS]:
+        start_s = event[0].time_s
+        if any(_is_rise(location) and 0 < start_s - earlier_s < RINGING_S for earlier_s, location in passed):
+            continue
+        seen = observe(library, channels, event, stray_triggers(events, event))
+        location, fit = fit_arrivals(library, seen, seen.picks(library))
+        if location.event == "burst":
+            return _with_count(location, fit, sum(len(other) > 1 and other is not event for other in events))
+        passed.append((start_s, location))
+    quiet = Location("none", "arrival", faults=idle_faults(library, channels))
+    return max([*(location for _, location in passed), quiet], key=lambda location: location.event == "other"), None
+
+
+def _is_rise(location: Location) -> bool:
+    return location.event == "other" and location.best is None
+
+
+def _with_count(location: Location, fit: ArrivalFit | None, others: int) -> tuple[Location, ArrivalFit | None]:
+    if others:
+        note = Text(
+            f"The recording holds {others} more disturbance(s). To locate one, cut it out as its own recording.",
+            f"该记录中还有 {others} 处其他扰动。如需定位，请将其截取为单独的记录。",
+        )
+        location = replace(location, notes=(*location.notes, note))
+    return location, fit and replace(fit, location=location)
+
+
+def _by_reference(library: DelayLibrary, seen: Location, automatic: bool, options: ReferenceOptions) -> Location:
+    """`arrival` says whether there was a burst. The published method then trusts every automatic pick."""
+    picks = tuple(replace(pick, used=pick.used or automatic, predicted_time_s=None) for pick in seen.picks)
+    if seen.event != "burst":
+        return Location(seen.event, "reference", picks=picks, notes=seen.notes, faults=seen.faults)
+    if seen.best is None or sum(pick.used for pick in picks) < 2:
+        return Location("burst", "reference", picks=picks, notes=(CANNOT_LOCATE,), faults=seen.faults)
+    faults = tuple(fault for fault in seen.faults if fault.kind not in ("clock", "outlier"))
+    return replace(locate_reference(library, picks, options), faults=faults)

@@ -8,13 +8,14 @@ import numpy as np
 from detection.formats.series import Channel
 from detection.waves.faults import fault
 from detection.waves.picker import Background, Front, first_swing, measure_background, pick_front
-from detection.waves.result import Fault
-from detection.waves.traces import Trace, clipped_from, excerpt, unbroken_traces
-from detection.waves.trigger import CLOCK_SLACK_S, HISTORY_S, SPEED_SLACK, Trigger, coincidences, find_triggers
+from detection.waves.result import Fault, Pick
+from detection.waves.traces import Trace, clipped_from, excerpt
+from detection.waves.trigger import CLOCK_SLACK_S, HISTORY_S, SPEED_SLACK, Trigger
 from networks.physics.delay_library import DelayLibrary
 
 LONGEST_WAY_S = 30.0
 TAIL_S = 4.0
+RISE_SHARE = 0.35  # a valve sends a rise one way and a drop the other; a burst sends no rise
 
 
 @dataclass(frozen=True)
@@ -34,22 +35,22 @@ class Observation:
     silences: dict[int, Silence] = field(default_factory=dict)
     noise_pa: dict[int, float] = field(default_factory=dict)  # of every transmitter that works
     faults: tuple[Fault, ...] = ()
+    strays: tuple[Trigger, ...] = ()  # of transmitters that saw the wave at quite another time
+
+    def picks(self, library: DelayLibrary) -> list[Pick]:
+        fronts = sorted(self.fronts.items(), key=lambda item: item[1].time_s)
+        return [Pick(library.sites[row].id, front.time_s, front.sigma_s, True, front.step_pa) for row, front in fronts]
 
 
-def find_events(library: DelayLibrary, channels: Mapping[str, Channel]) -> list[list[Trigger]]:
-    """The groups of triggers in a recording, strongest first, on calibrated clocks."""
-    triggers = [
-        trigger
-        for row, site in enumerate(library.sites)
-        if site.id in channels
-        for trace in unbroken_traces(channels[site.id])
-        for trigger in find_triggers(row, trace.start_s - library.clock_offset_s[row], trace.rate_hz, trace.values_pa)
-    ]
-    groups = coincidences(triggers, library.site_delay_s, least_sites=1)
-    return sorted(groups, key=lambda group: -sum(np.sqrt(abs(trigger.step_pa)) for trigger in group))
+def idle_faults(library: DelayLibrary, channels: Mapping[str, Channel]) -> tuple[Fault, ...]:
+    """The loggers that are dead throughout a recording in which nothing happened."""
+    values = {site.id: channels[site.id].values for site in library.sites if site.id in channels}
+    return tuple(fault(name, "dead") for name, readings in values.items() if not len(readings) or np.ptp(readings) == 0)
 
 
-def observe(library: DelayLibrary, channels: Mapping[str, Channel], event: Sequence[Trigger]) -> Observation:
+def observe(
+    library: DelayLibrary, channels: Mapping[str, Channel], event: Sequence[Trigger], strays: Sequence[Trigger] = ()
+) -> Observation:
     """Pick every channel around a group of triggers, also those too faint to have triggered."""
     from_s = event[0].time_s - CLOCK_SLACK_S
     strongest = max(event, key=lambda trigger: abs(trigger.step_pa))
@@ -58,18 +59,18 @@ def observe(library: DelayLibrary, channels: Mapping[str, Channel], event: Seque
     windows: dict[int, tuple[Trace, Background, float, float]] = {}
     faults = []
     for row, site in enumerate(library.sites):
-        if site.id not in channels or np.isinf(way_s[row]):
+        if site.id not in channels or np.isinf(way_s[row]) or any(stray.site == row for stray in strays):
             continue
         start_s, stop_s = from_s + library.clock_offset_s[row], to_s[row] + library.clock_offset_s[row]
         trace = excerpt(channels[site.id], start_s - HISTORY_S, stop_s + TAIL_S)
-        if trace is None or trace.end_s < start_s + CLOCK_SLACK_S:
+        if trace is None or trace.end_s <= start_s + CLOCK_SLACK_S / 2:
             faults.append(fault(site.id, "gap" if len(channels[site.id].time_s) else "dead"))
         elif np.ptp(trace.values_pa[trace.index(start_s) :]) == 0:
             faults.append(fault(site.id, "dead"))
         else:
             windows[row] = (trace, measure_background(trace, start_s + CLOCK_SLACK_S / 2), start_s, stop_s)
 
-    sign = 1 if sum(first_swing(*window) for window in windows.values()) > 0 else -1
+    sign = _first_sign([first_swing(*window) for window in windows.values()])
     fronts, silences = {}, {}
     for row, (trace, background, start_s, stop_s) in windows.items():
         if front := pick_front(trace, background, start_s, stop_s, sign):
@@ -81,4 +82,11 @@ def observe(library: DelayLibrary, channels: Mapping[str, Channel], event: Seque
         else:
             faults.append(fault(library.sites[row].id, "gap"))
     noise_pa = {row: windows[row][1].noise_pa for row in (*fronts, *silences)}
-    return Observation(sign, fronts, silences, noise_pa, tuple(faults))
+    return Observation(sign, fronts, silences, noise_pa, tuple(faults), tuple(strays))
+
+
+def _first_sign(swings: Sequence[tuple[float, float]]) -> int:
+    """Those who saw the wave long after the clearest count little: they may have noticed only its rebound."""
+    clearest_s = max(swings, key=lambda swing: abs(swing[1]), default=(0.0, 0.0))[0]
+    votes = np.array([vote / (1 + max(time_s - clearest_s, 0.0)) ** 2 for time_s, vote in swings])
+    return 1 if votes[votes > 0].sum() > RISE_SHARE * np.abs(votes).sum() else -1

@@ -51,6 +51,7 @@ class Front:
     sigma_s: float
     step_pa: float | None = None
     heights: tuple[Height, ...] = ()  # those that stand clear of the noise, slowest first
+    threshold_pa: float = 0.0
 
 
 def measure_background(trace: Trace, until_s: float) -> Background:
@@ -80,15 +81,16 @@ def _changes(trace: Trace, background: Background, span: slice) -> tuple[Floats,
     return change_pa, float(np.abs(change_pa[brisk]).max(initial=0.0))
 
 
-def first_swing(trace: Trace, background: Background, from_s: float, to_s: float) -> float:
-    """This trace's vote on the sign of the first wave: the larger the clearer, and zero if it saw none."""
+def first_swing(trace: Trace, background: Background, from_s: float, to_s: float) -> tuple[float, float]:
+    """When a trace first moves clearly, and its vote on the wave's sign: larger if clearer, zero if it saw none."""
     change_pa, largest_pa = _changes(trace, background, slice(trace.index(from_s), trace.index(to_s)))
     clearance = change_pa / np.maximum(PICK_RATIO * background.change_pa, SWING_SHARE * largest_pa)[:, None]
     clear = np.flatnonzero(np.abs(clearance).max(axis=0) >= 1)
     if not len(clear):
-        return 0.0
+        return to_s, 0.0
     first = clearance[:, clear[0]]
-    return float(np.sign(first[np.argmax(np.abs(first))]) * np.sqrt(largest_pa / background.threshold_pa))
+    vote = np.sign(first[np.argmax(np.abs(first))]) * np.sqrt(largest_pa / background.threshold_pa)
+    return trace.time_s(trace.index(from_s) + clear[0]), float(vote)
 
 
 def pick_front(trace: Trace, background: Background, from_s: float, to_s: float, sign: int = -1) -> Front | None:
@@ -154,7 +156,7 @@ def measure_front(trace: Trace, background: Background, time_s: float, sigma_s: 
     level_pa = rising_pa[max(foot - level_width, 0) : foot].mean()
     step_pa = rising_pa[foot : np.searchsorted(since_s, max(0.5, 5 * sigma_s)) + 1].max() - level_pa
     clear = tuple(height for height in heights if height.height_pa >= CLEAR_RATIO * height.sigma_pa)
-    return Front(time_s, sigma_s, sign * float(step_pa), clear)
+    return Front(time_s, sigma_s, sign * float(step_pa), clear, background.threshold_pa)
 
 
 def _height(
@@ -165,7 +167,7 @@ def _height(
     A faint forerunner counts for much, because the weight grows towards the past; but so does the noise. The
     foot is therefore moved back only as long as that changes the height by more than noise would.
     """
-    decay = rate_per_s * (since_s[1] - since_s[0])  # per sample
+    decay = rate_per_s * round(since_s[1] - since_s[0], 9)  # per sample
     estimates = []
     for back in FOOT_STEPS:
         start = foot - round(back / decay)

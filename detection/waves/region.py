@@ -5,9 +5,11 @@ import numpy as np
 from detection.waves.result import WavePath
 from networks.physics.arrays import Floats, Ints
 from networks.physics.delay_library import DelayLibrary
-from networks.physics.network import Place, Stretch
+from networks.physics.network import GEOD, Place, Stretch
 
 REGION_PROBABILITY = 0.9
+SAMPLES = 300
+NEAR_M = 20.0
 
 
 def region_points(probability: Floats, length_m: Floats, level: float = REGION_PROBABILITY) -> Ints:
@@ -43,7 +45,13 @@ def summarise(library: DelayLibrary, probability: Floats) -> tuple[int, tuple[St
 
 
 def _best_point(library: DelayLibrary, probability: Floats, chosen: Ints) -> int:
-    return int(chosen[0])
+    """The point with most probability near it: a narrow peak far from the bulk is a poor place to start."""
+    held = np.cumsum(probability[chosen])
+    draws = np.searchsorted(held, (np.arange(SAMPLES) + 0.5) / SAMPLES * held[-1])
+    sample, count = np.unique(chosen[draws], return_counts=True)
+    lon, lat = np.radians(library.network.lonlat(library.points.edge[sample], library.points.offset_m[sample])).T
+    plane_m = GEOD.a * (np.unwrap(lon) * np.cos(lat[0]) + 1j * lat)
+    return int(sample[np.argmin(np.log1p(np.abs(plane_m[:, None] - plane_m) / NEAR_M) @ count)])
 
 
 def wave_paths(library: DelayLibrary, place: Place, transmitters: list[str]) -> tuple[WavePath, ...]:

@@ -14,6 +14,7 @@ LOWEST_RATE_HZ = 2.0
 BRIDGED_GAP_S = 0.1
 LONG_GAP_S = 2.0
 FROZEN_S = 0.25
+ROUNDING_S = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,8 @@ class Trace:
 def sample_rate_hz(time_s: Floats) -> float:
     """The usual rate, gaps aside. The mean of the ordinary steps is right even where stamps are rounded."""
     step_s = np.diff(time_s)
-    return float(1 / step_s[step_s <= 2.5 * np.median(step_s)].mean()) if len(step_s) else 0.0
+    rate_hz = 1 / step_s[step_s <= 2.5 * np.median(step_s)].mean() if len(step_s) else 0.0
+    return float(f"{rate_hz:.6g}")  # beyond that it is the rounding of the stamps, which must not move the answer
 
 
 def even_trace(time_s: Floats, values_pa: Floats) -> Trace | None:
@@ -75,7 +77,7 @@ def unbroken_traces(channel: Channel) -> list[Trace]:
 
 def excerpt(channel: Channel, from_s: float, to_s: float) -> Trace | None:
     """Part of a channel with its lone spikes removed. Gaps are filled and marked."""
-    span = slice(*np.searchsorted(channel.time_s, [from_s, to_s]))
+    span = slice(*np.searchsorted(channel.time_s, [from_s - ROUNDING_S, to_s + ROUNDING_S]))
     trace = even_trace(channel.time_s[span], channel.values[span])
     if trace is None:
         return None

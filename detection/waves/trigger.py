@@ -101,6 +101,11 @@ def find_triggers(site: int, start_s: float, rate_hz: float, values_pa: Floats) 
     return triggers
 
 
+def allowed_gaps_s(site_delay_s: Floats) -> Floats:
+    """The longest time between two transmitters' triggers by one wave; below zero where no pipe joins them."""
+    return np.where(np.isfinite(site_delay_s), SPEED_SLACK * site_delay_s + CLOCK_SLACK_S, -1.0)
+
+
 def coincidences(triggers: Sequence[Trigger], site_delay_s: Floats, least_sites: int = 2) -> list[list[Trigger]]:
     """Group the triggers that one wave could have caused, in order of time.
 
@@ -108,7 +113,7 @@ def coincidences(triggers: Sequence[Trigger], site_delay_s: Floats, least_sites:
     (`DelayLibrary.site_delay_s`). A trigger joins the earliest group whose first trigger allows it, with 15% and
     two seconds to spare. A transmitter's further triggers within a group's time are echoes and are dropped.
     """
-    allowed_s = np.where(np.isfinite(site_delay_s), SPEED_SLACK * site_delay_s + CLOCK_SLACK_S, -1.0)
+    allowed_s = allowed_gaps_s(site_delay_s)
     groups: list[list[Trigger]] = []
     open_groups: list[list[Trigger]] = []
     for trigger in sorted(triggers, key=lambda trigger: trigger.time_s):

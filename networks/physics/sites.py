@@ -7,6 +7,8 @@ import numpy as np
 from networks.messages import InputError
 from networks.physics.network import GEOD, PipeNetwork, Place
 
+MAX_SNAP_M = 500.0
+
 
 @dataclass(frozen=True)
 class Site:
@@ -47,3 +49,14 @@ def snap(network: PipeNetwork, lon: float, lat: float, circuit: str = "") -> tup
     place = Place(edge, float(min(along, 1.0) * network.length_m[edge]))
     found = network.position(place)
     return place, float(GEOD.inv(lon, lat, found.lon, found.lat)[2])
+
+
+def snap_transmitter(network: PipeNetwork, name: str, lon: float, lat: float, circuit: str = "") -> tuple[Place, float]:
+    """`snap`, refusing a place so far from any pipe that its coordinates must be wrong."""
+    place, distance_m = snap(network, lon, lat, circuit)
+    if distance_m > MAX_SNAP_M:
+        raise InputError(
+            f"Transmitter {name} is {distance_m:,.0f} m from the nearest pipe. Check its coordinates.",
+            f"变送器 {name} 距最近的管道 {distance_m:,.0f} 米。请检查其坐标。",
+        )
+    return place, distance_m

@@ -49,15 +49,18 @@ class WaveSettings:
 
     `speed_factors` multiply the formula's speed. A key is a material (`steel`) or a material and size band
     (`steel/large`), which wins. `clock_offsets_s` say how far each transmitter's clock runs ahead.
-    At the default temperature water has the published method's bulk modulus, 2.1 GPa.
+    At the default temperature water has the published method's bulk modulus, 2.1 GPa. A draw of less than
+    `least_flow_lps` is taken for a customer's and raises no alarm.
     """
 
     temperature_c: float = 10.0
     spacing_m: float = 10.0
     speed_factors: Mapping[str, float] = field(default_factory=dict)
     clock_offsets_s: Mapping[str, float] = field(default_factory=dict)
+    least_flow_lps: float = 0.5
 
     def __post_init__(self) -> None:
+        _require_between("least_flow_lps", self.least_flow_lps, 0, 1000)
         _require_between("temperature_c", self.temperature_c, _WATER[0, 0], _WATER[-1, 0])
         _require_between("spacing_m", self.spacing_m, 2, 100)
         for name in ("speed_factors", "clock_offsets_s"):
@@ -81,6 +84,7 @@ class WaveSettings:
             "spacing_m": self.spacing_m,
             "speed_factors": dict(self.speed_factors),
             "clock_offsets_s": dict(self.clock_offsets_s),
+            "least_flow_lps": self.least_flow_lps,
         }
 
     @classmethod
@@ -124,6 +128,13 @@ def class_name(pipe_class: str) -> Text:
 def speed_factor(settings: WaveSettings, pipe_class: str) -> float:
     factors = settings.speed_factors
     return factors.get(pipe_class, factors.get(pipe_class.partition("/")[0], 1.0))
+
+
+def calibrated_share(network: PipeNetwork, settings: WaveSettings) -> float:
+    """The share of the network's length whose speed has been given a factor."""
+    named = list(settings.speed_factors)
+    calibrated = np.isin(pipe_classes(network), named) | np.isin(network.material, named) if named else False
+    return float(np.sum(network.length_m * calibrated) / network.length_m.sum())
 
 
 def edge_speeds(network: PipeNetwork, settings: WaveSettings) -> tuple[Floats, Floats]:
