@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import pytest
 from playwright.sync_api import Browser, sync_playwright
 
+from tests.browser.town import Town
 from tests.browser.visitor import LANGUAGES, Language, Visitor, launch
 from tests.stack import Stack
 
@@ -46,3 +47,9 @@ def visitor(request: pytest.FixtureRequest, server: Stack, visit: Callable[..., 
     visitor = visit(server.url, request.param)
     visitor.sign_in(server.user, server.password)
     return visitor
+
+
+@pytest.fixture
+def town(server: Stack, request: pytest.FixtureRequest) -> Iterator[Town]:
+    with server.client() as client:
+        yield Town.create(client, request.node.name)

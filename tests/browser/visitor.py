@@ -11,13 +11,14 @@ from playwright.sync_api import Browser, ConsoleMessage, Locator, Page, Playwrig
 Language = Literal["en", "zh"]
 LANGUAGES: tuple[Language, ...] = ("en", "zh")
 DESKTOP, LAPTOP, PHONE = (1920, 1080), (1366, 768), (390, 844)
-TIMEOUT_MS = 120_000  # a first locate compiles its kernels
+TIMEOUT_MS = 60_000  # a first locate compiles its kernels
 
 _AXE = Path(__file__).parents[2] / "frontend/node_modules/axe-core/axe.min.js"
 _SERIOUS_FINDINGS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
     .filter(({impact}) => impact === "serious" || impact === "critical")
     .map(({id, nodes}) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`)"""
 _BUSY = ".waiting, [aria-busy=true]"
+_TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(done, 50))))"
 
 
 def launch(playwright: Playwright) -> Browser:
@@ -79,6 +80,7 @@ class Visitor:
     def settle(self) -> None:
         """Until the page has its heading, nothing is loading and the map has its tiles."""
         expect(self.page.locator("h1").first).to_be_visible()
+        self.page.evaluate(_TWO_FRAMES)  # maps and requests start just after the first paint
         expect(self.page.locator(_BUSY)).to_have_count(0)
 
     def t(self, en: str, zh: str) -> str:

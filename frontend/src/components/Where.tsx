@@ -2,11 +2,12 @@
 
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { useNetwork } from "../lib/context";
+import { withQuery } from "../lib/api";
+import { revisionPath, useNetwork } from "../lib/context";
 import { coordinateFacts } from "../lib/coordinates";
 import { plural, t } from "../lib/i18n";
 import { useApi } from "../lib/requests";
-import type { Branch, MapView, Position, Revision } from "../lib/types";
+import type { Branch, MapView, Pipe, Position, Revision } from "../lib/types";
 import { formatDistance, formatPercent, length } from "../lib/units";
 import { stretchesOf } from "../map/geometry";
 import { regionColours } from "../map/overlays";
@@ -19,6 +20,12 @@ export function useRevision(id: number | null | undefined): Revision | undefined
   const present = id == null || id === network.revision?.id;
   const old = useApi<Revision>(present ? null : `networks/${network.id}/revisions/${id}/`);
   return present ? (network.revision ?? undefined) : old.data;
+}
+
+/** One pipe of a revision, by its id. */
+export function usePipe(revision: number | null, id: string | undefined): Pipe | undefined {
+  const path = `${revisionPath(useNetwork(), revision ?? undefined)}pipes/`;
+  return useApi<Pipe[]>(id ? withQuery(path, { search: id }) : null).data?.find(({ pipe }) => pipe === id);
 }
 
 export function describePlace({ pipe, offset_m }: Pick<Position, "pipe" | "offset_m">): string {

@@ -50,7 +50,7 @@ const longLength = metric ? unit("km", [1000, 1]) : unit("mi", [1609.344, 1]);
 /** A length that moves up to kilometres or miles when it is long. */
 export function formatDistance(length_m: Maybe): string {
   if (length_m != null && length_m >= 2000) return longLength.format(length_m);
-  return length.format(length_m, length_m != null && length_m > 0 && length_m < 9.95 ? 1 : 0);
+  return length.format(length_m, length_m != null && length_m < 9.95 ? 1 : 0);
 }
 
 /** A share from 0 to 1. Rounding never turns "nearly" into "certain" or "slight" into "none". */

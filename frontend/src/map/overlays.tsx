@@ -126,7 +126,8 @@ export function Region({ stretches }: { stretches: readonly Stretch[] }) {
   return <Lines items={[glow, ...items.toReversed()]} />;
 }
 
-export type MarkerShape = "dot" | "ring" | "square" | "diamond" | "target" | "cross" | "alarm" | "valve" | "tag";
+export type MarkerShape =
+  "dot" | "ring" | "square" | "diamond" | "target" | "cross" | "alarm" | "valve" | "end" | "tag";
 
 interface MarkerProps {
   at: LonLat;

@@ -1,3 +1,4 @@
+import { usePipe } from "../../components/Where";
 import { COLOURS } from "../../lib/colours";
 import { t } from "../../lib/i18n";
 import { useTransmitters } from "../../lib/transmitters";
@@ -41,6 +42,10 @@ interface AlarmMapProps extends Pick<NetworkMapProps, "onClick" | "prompt" | "pi
 export function AlarmMap({ alarm, evidence, isolation, branch, highlight, ...rest }: AlarmMapProps) {
   const transmitters = useTransmitters();
   const { map: view, best, area, revision } = evidence ?? alarm;
+  // Distances are given from a pipe's start, so a crew must see which end that is.
+  const pipe = usePipe(revision, branch ?? best?.pipe);
+  const start = pipe?.lines[0]?.[0];
+  const startLabel = t(`Start of ${pipe?.pipe}`, `${pipe?.pipe} 起点`);
   const rings = ringsOf(area);
   const dissent = alarm.disagreements.length && !evidence ? alarm.evidence : [];
   const others = dissent.flatMap(({ best: point, source, withdrawn }) =>
@@ -68,6 +73,7 @@ export function AlarmMap({ alarm, evidence, isolation, branch, highlight, ...res
       {rings.length > 0 && <Polygons items={[{ rings, colour: ZONE_LEGEND.colour, opacity: best ? 0 : 0.12 }]} />}
       {isolation && valves && <IsolationLayer isolation={isolation} />}
       {!rest.still && <TransmitterMarkers transmitters={transmitters.data} />}
+      {start && <Marker at={start} title={startLabel} label={startLabel} shape="end" colour={COLOURS.ink} />}
       <SearchRegion view={view} best={best} highlight={highlight ?? branch} />
       {others.map(({ at, name }, index) => (
         <Marker key={index} at={at} title={name} {...OTHER_LEGEND} label={name} />

@@ -1,10 +1,9 @@
 /** One sheet for the crew. It is laid out at its printed width, so the map is not cut when printed. */
 
 import { type Column, ErrorNotice, Facts, Icon, Loaded, Table } from "../../components";
-import { BestPoint, Branches, describePlace } from "../../components/Where";
-import { revisionPath, useNetwork } from "../../lib/context";
+import { BestPoint, Branches, describePlace, usePipe } from "../../components/Where";
+import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
-import { useApi } from "../../lib/requests";
 import type { PageProps } from "../../lib/router";
 import { formatTime, timeZone } from "../../lib/time";
 import type { Alarm, Evidence, Pipe } from "../../lib/types";
@@ -36,16 +35,18 @@ const BLANKS = [
 ];
 
 /** What the crew will dig up, so that they bring the right clamp. */
-function useBestPipe({ best, revision }: Alarm): string | undefined {
-  const network = useNetwork();
-  const path = best && `${revisionPath(network, revision ?? undefined)}pipes/?search=${encodeURIComponent(best.pipe)}`;
-  const pipe = useApi<Pipe[]>(path).data?.find((match) => match.pipe === best?.pipe);
-  return pipe && `${describeMaterial(pipe)}, ${t("bore", "内径")} ${bore.format(pipe.bore_m)}`;
+function describePipe(pipe: Pipe): string {
+  return [
+    describeMaterial(pipe),
+    `${t("bore", "内径")} ${bore.format(pipe.bore_m)}`,
+    formatDistance(pipe.length_m),
+  ].join(" · ");
 }
 
 function Sheet({ alarm }: { alarm: Alarm }) {
   const network = useNetwork();
   const isolation = useIsolation(alarm);
+  const pipe = usePipe(alarm.revision, alarm.best?.pipe);
   const note = alarm.trail.findLast((entry) => entry.note)?.note;
   // Only the newest of each source counts towards the alarm.
   const evidence = sharpestFirst(alarm).filter((item, index, all) => item.source !== all[index - 1]?.source);
@@ -64,7 +65,7 @@ function Sheet({ alarm }: { alarm: Alarm }) {
         <Facts
           items={[
             [t("How sure", "把握"), certaintyText(alarm)],
-            [t("Pipe", "管道"), useBestPipe(alarm)],
+            [t("Pipe", "管道"), pipe && describePipe(pipe)],
             [t("Zone", "分区"), alarm.zone || null],
             [t("Size", "漏量"), sizeText(alarm)],
             [t("Found at", "实际漏点"), alarm.found && describePlace(alarm.found)],

@@ -1,3 +1,4 @@
+import type { ComponentChild } from "preact";
 import { t } from "./i18n";
 import type { OwnCoordinates } from "./types";
 
@@ -10,13 +11,21 @@ export function formatLonLat({ lon, lat }: { lon: number; lat: number }): string
 export function coordinateFacts(
   point: { lon: number; lat: number } & Partial<OwnCoordinates>,
   localGrid: boolean | undefined,
-): [string, string][] {
-  const facts: [string, string][] = localGrid ? [] : [["WGS 84", formatLonLat(point)]];
+): [string, ComponentChild][] {
+  const facts: [string, ComponentChild][] = localGrid ? [] : [["WGS 84", formatLonLat(point)]];
   if (point.x === undefined || point.y === undefined || point.crs === "WGS 84") return facts;
   const digits = point.unit === "degree" ? 6 : 1;
   // Which of X and Y is north differs between countries, so the axes are named by direction.
   const value = `${t("E", "东")} ${point.x.toFixed(digits)}, ${t("N", "北")} ${point.y.toFixed(digits)}`;
-  return [...facts, [localGrid ? t("Local grid", "地方坐标") : `${point.crs}`, value]];
+  if (localGrid) return [[t("Local grid", "地方坐标"), value]];
+  const named = (
+    <>
+      {value}
+      <br />
+      <small>{point.crs}</small>
+    </>
+  );
+  return [...facts, [t("Your grid", "原坐标系"), named]];
 }
 
 const NUMBER = String.raw`([NSEW东北]?)\s*(-?\d+(?:\.\d+)?)°?\s*`;
