@@ -142,7 +142,8 @@ def device_points(mapped: Mapped, frame: Frame) -> tuple[list[DevicePoint], list
         name, kind = str(names[row]) or f"{layer.name}:{layer.feature_numbers[row]}", kinds[row].item()
         # A hydrant is always shut and a pump may be resting. Neither blocks the main.
         closed = bool(statuses[row] == "closed" and kind == "valve")
-        points.append(DevicePoint(name, kind, *lonlat[row].tolist(), closed=closed, circuit=str(circuits[row])))
+        lon, lat = lonlat[row].tolist()
+        points.append(DevicePoint(name, kind, lon, lat, closed, str(circuits[row])))
     if left := int((~used).sum()):
         text = Text(
             f"{left:,} points of layer {layer.name} are no valve, pump, tank or hydrant in use, and were left out.",

@@ -138,7 +138,7 @@ def propose_fields(layer: Layer, roles: tuple[str, ...], given: Mapping[str, str
 
 
 def _best(layer: Layer, role: str, taken: set[str], by_name: bool) -> str | None:
-    scored = []
+    scored: list[tuple[tuple[int, ...], float, int, str]] = []
     for field, column in layer.columns.items():
         rank = _rank(role, field) if by_name else 0
         if field in taken or rank is None or not _REQUIRED.get(role, bool)(column):

@@ -28,7 +28,7 @@ class Column:
     @classmethod
     def of(cls, values: Iterable[Any]) -> "Column":
         seen: dict[Any, int] = {}
-        codes = np.array([seen.setdefault(value if value == value else None, len(seen)) for value in values], np.int32)
+        codes = np.array([seen.setdefault(value if value == value else None, len(seen)) for value in values], np.int64)
         return cls([cell_text(value) for value in seen], codes)
 
     def map(self, function: Callable[[str], Any]) -> NDArray[Any]:

@@ -109,7 +109,8 @@ def _fields(layers: list[Mapped]) -> list[dict[str, Any]]:
 
 def _codes(columns: Iterable[tuple[Column, Callable[[str], str | None]]]) -> list[dict[str, Any]]:
     """Each text with its count and meaning, which is null where it is not understood."""
-    counts, meanings = Counter[str](), {}
+    counts = Counter[str]()
+    meanings: dict[str, str | None] = {}
     for column, meaning in columns:
         counts.update(column.counts)
         meanings |= {text: meaning(text) for text in list(column.counts)[:_CODES] if text not in meanings}

@@ -70,7 +70,7 @@ def lost_stretches(network: PipeNetwork, edges: Bools) -> list[Stretch]:
 
 
 def _edges_under(network: PipeNetwork, stretches: Iterable[Stretch]) -> Ints:
-    found = []
+    found: list[int] = []
     for stretch in stretches:
         edges = np.array(network.edges_of(stretch.pipe), np.int64)
         if not len(edges):

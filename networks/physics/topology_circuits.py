@@ -24,10 +24,10 @@ def separate_circuits(network: PipeNetwork, tolerance_m: float) -> Repair:
             network, circuit=np.where(unlabelled, _touching_circuit(network, tolerance_m), network.circuit)
         )
         for edge in np.flatnonzero(unlabelled & (network.circuit != "")).tolist():
-            pipe, circuit = network.pipe_id[edge], str(network.circuit[edge])
-            name = {"supply": "供水", "return": "回水", BOTH: "供水和回水"}[circuit]
+            pipe, taken = network.pipe_id[edge], str(network.circuit[edge])
+            name = {"supply": "供水", "return": "回水", BOTH: "供水和回水"}[taken]
             text = Text(
-                f"Pipe {pipe} is not marked supply or return. It is taken as {circuit}, like the pipes it touches.",
+                f"Pipe {pipe} is not marked supply or return. It is taken as {taken}, like the pipes it touches.",
                 f"管道 {pipe} 未标明供水或回水，已按相连管道视为{name}。",
             )
             findings.append(finding_on(network, edge, "circuit_assumed", text))
