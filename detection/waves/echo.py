@@ -4,26 +4,27 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from detection.formats.series import Channel
 from detection.waves.echo_bands import BAND, LAG_S, measure_bends, opening_filter
 from detection.waves.echo_match import Listener, front_times
 from detection.waves.echo_scorer import Scorer
 from detection.waves.echo_search import search
+from detection.waves.echo_spread import spread
 from detection.waves.fit import ArrivalFit, located_at
 from detection.waves.region import summarise
 from detection.waves.result import Location, PredictedTrace
-from detection.waves.traces import excerpt
+from detection.waves.traces import Trace, clipped_from, excerpt
 from networks.messages import Text
 from networks.physics.arrays import Floats
-from networks.physics.delay_library import DelayLibrary
 from networks.physics.waveform_library import WaveformLibrary
 
 MOST_LISTENERS = 8
-ECHO_WEIGHT = 0.3
-ARRIVAL_SHARE = 0.03
+# Powers of the two likelihoods. They share the first wave, and transmitters share pipes, so neither counts in full.
+ARRIVAL_WEIGHT, ECHO_WEIGHT = 0.7, 0.28
 LEAST_LOG_RATIO = 5.0
+_ONE_MISLED, _ALL_MISLED = 0.25, 0.015
+_POOR_MAP_SHIFT_M, _MOST_SHIFT_M = 25.0, 100.0
 _QUIET_S, _AFTER_S = 15.0, 6.0
 _LEVEL_S = np.array([0.55, 0.05])  # before the wave
 
@@ -49,42 +50,37 @@ def refine(waveforms: WaveformLibrary, channels: Mapping[str, Channel], fit: Arr
     if not listeners:
         return _noted(fit.location, NO_ECHOES)
     scorer = Scorer(waveforms, fit, listeners)
-    log_ratio, settings = search(scorer, log_density(fit) / ECHO_WEIGHT)
+    log_prior = ARRIVAL_WEIGHT / ECHO_WEIGHT * np.log(fit.probability / library.points.length_m + 1e-300)
+    log_ratio, settings = search(scorer, log_prior)
     if log_ratio.max() < LEAST_LOG_RATIO:
         return _noted(fit.location, NO_FIT)
 
-    probability = posterior(fit, log_ratio)
+    merit = log_prior + log_ratio
+    poor_map = scorer.best_trial(int(np.argmax(merit)), settings)["poor_map"]
+    probability = _posterior(fit, ECHO_WEIGHT * merit, poor_map, len(listeners))
     point = summarise(library, probability)[0]
-    trials = scorer.score(np.array([point]), settings).ravel()
-    best = trials[np.argmax(trials["log_ratio"])]
+    best = scorer.best_trial(point, settings)
     if best["log_ratio"] < LEAST_LOG_RATIO:  # the arrival times outweigh them, so they cannot size the burst either
         return _noted(located_at(fit, probability, "auto", point), POOR_FIT)
     origin_s, factor = np.full_like(fit.origin_s, best["origin_s"]), np.full_like(fit.origin_s, best["front_factor"])
     location = located_at(replace(fit, origin_s=origin_s, speed_factor=factor), probability, "auto", point)
     predicted = tuple(_predicted_traces(waveforms, channels, location, best))
     location = replace(location, flow_lps=1e3 * float(best["flow_m3s"]), predicted=predicted)
-    return _noted(location, POOR_FIT) if best["poor_map"] > 0.5 else location
+    return _noted(location, POOR_FIT) if poor_map > 0.5 else location
 
 
-def log_density(fit: ArrivalFit) -> Floats:
-    return np.asarray(np.log(fit.probability / fit.library.points.length_m + 1e-300))
+def _posterior(fit: ArrivalFit, log_density: Floats, poor_map: float, listeners: int) -> Floats:
+    """The probability of each point, with the doubts that no one transmitter's likelihood can hold.
 
-
-def posterior(fit: ArrivalFit, log_ratio: Floats) -> Floats:
-    merit = log_density(fit) + ECHO_WEIGHT * log_ratio
-    probability = _spread(fit.library, np.exp(merit - merit.max()) * fit.library.points.length_m)
-    return np.asarray((1 - ARRIVAL_SHARE) * probability / probability.sum() + ARRIVAL_SHARE * fit.probability)
-
-
-def _spread(library: DelayLibrary, probability: Floats, k=0.5) -> Floats:
-    """Echoes measure time. The error in the burst pipe's own speed shifts the place alike for all transmitters."""
-    start, spread = library.points.start, probability.copy()
-    sigma_cells = np.minimum(k * library.speed_sigma * np.diff(start), 10)
-    holds = np.add.reduceat(probability, start[:-1]) > 1e-3 * probability.sum()
-    for edge in np.flatnonzero(holds & (sigma_cells > 0.3)):
-        cells = slice(start[edge], start[edge + 1])
-        spread[cells] = gaussian_filter1d(probability[cells], sigma_cells[edge])
-    return spread
+    Echoes measure time, so an error in the burst pipe's own speed, or in the map around it, shifts the place alike for
+    all transmitters. And all of them may be misled at once, which is left to the arrival times.
+    """
+    library = fit.library
+    probability = np.exp(log_density - log_density.max()) * library.points.length_m
+    own_pipe_m = np.minimum(library.speed_sigma * library.network.length_m / 2, _MOST_SHIFT_M)
+    probability = spread(library, probability / probability.sum(), np.hypot(own_pipe_m, poor_map * _POOR_MAP_SHIFT_M))
+    misled = _ALL_MISLED + _ONE_MISLED**listeners
+    return np.asarray((1 - misled) * probability + misled * fit.probability)
 
 
 def _noted(location: Location, note: Text) -> Location:
@@ -105,11 +101,17 @@ def choose_listeners(channels: Mapping[str, Channel], fit: ArrivalFit) -> list[L
         delay_s = float(np.average(np.minimum(library.delay_s[row, likely], 30.0), weights=fit.probability[likely]))
         quiet_until_s = pick.time_s - min(0.5 + delay_s, 3.0)
         if trace := excerpt(channels[pick.transmitter], quiet_until_s - _QUIET_S, pick.time_s + _AFTER_S):
-            bends = measure_bends(trace, quiet_until_s)
+            bends = measure_bends(_without_clipping(trace, pick.time_s), quiet_until_s)
             at = bends.index(BAND, pick.time_s + LAG_S)
             heard = np.sum(np.log1p(bends.power.take(at) / bends.unrest[BAND]) * bends.weight.take(at))
             found.append((heard, Listener(row, bends, front_times(pick.time_s, pick.sigma_s), delay_s)))
     return [listener for heard, listener in sorted(found, key=lambda pair: -pair[0])[:MOST_LISTENERS] if heard > 0]
+
+
+def _without_clipping(trace: Trace, front_s: float) -> Trace:
+    if (first := clipped_from(trace, trace.index(front_s))) is None:
+        return trace
+    return replace(trace, measured=trace.measured & (np.abs(trace.values_pa - trace.values_pa[first]) > 1e-3))
 
 
 def _predicted_traces(

@@ -15,7 +15,7 @@ from networks.physics.arrays import Floats
 from networks.physics.waveform_library import Singles
 
 FRONT_TIMES = 48
-SMEAR_S = 0.5  # how long a front has become after one second among unmapped branches
+SMEAR_S = 0.4  # how long a front has become after one second among unmapped branches
 _OVERLAP = 0.6  # neighbouring bends share samples, so each counts for less than one observation
 _LONGEST_LEAD_S = 2.5  # a faint front is picked this much late at most
 
@@ -36,13 +36,15 @@ class Fidelity:
         return np.asarray(np.exp(-0.003 - blur - (LAG_S / self.horizon_s) ** 2))
 
 
-# Rounded from a maximum-likelihood mixture of traces at the true place, in the cases of benchmarks/wave_cases.py.
+# From a mixture fitted to traces at the true place in the cases of benchmarks/wave_cases.py, rounded and with more room
+# for poor maps. The shares that are left over belong to traces that the map does not explain at all.
 FIDELITIES = (
     Fidelity(0.25, 15.0, 0.025, 0.11, (0.27, 0.005)),
     Fidelity(0.22, 3.9, 0.03, 0.13, (0.26, 0.025)),
-    Fidelity(0.3, 1.4, 0.045, 0.22, (0.22, 0.25)),
-    Fidelity(1.8, 5.4, 0.06, 0.28, (0.12, 0.24)),
-    Fidelity(3.9, 5.0, 0.1, 0.2, (0.01, 0.24)),  # the only one whose fronts are smeared
+    Fidelity(0.3, 1.4, 0.045, 0.22, (0.22, 0.18)),
+    Fidelity(1.5, 5.4, 0.05, 0.25, (0.1, 0.15)),
+    Fidelity(7.0, 7.0, 0.08, 0.28, (0.02, 0.25)),
+    Fidelity(3.9, 6.0, 0.1, 0.22, (0.01, 0.2)),  # the only one whose fronts are smeared
 )
 SHARP_COLUMNS = (len(FIDELITIES) - 1) * FRONT_TIMES
 _BEFORE_BAND = np.repeat(np.flatnonzero(~IS_SLOPE), 2)

@@ -59,6 +59,11 @@ class Scorer:
         chunks = [points[first : first + _CHUNK] for first in range(0, len(points), _CHUNK)]
         return np.concatenate([self._score(chunk, settings, self.listeners[:listeners]) for chunk in chunks], axis=1)
 
+    def best_trial(self, point: int, settings: Sequence[Setting]) -> np.void:
+        trials = self.score(np.array([point]), settings).ravel()
+        best: np.void = trials[np.argmax(trials["log_ratio"])]
+        return best
+
     def _score(self, points: Ints, settings: Sequence[Setting], listeners: Sequence[Listener]) -> Trials:
         responses = [self.waveforms.responses(one.row, points) for one in listeners]
         delay_s = self.fit.library.delay_s[np.ix_([one.row for one in listeners], points)].astype(float)
