@@ -94,7 +94,7 @@ def _name_table(runs: list[Run], wanted: Quantity, several: bool) -> None:
     generic = [run for run in runs if not vocabulary.MEASURE.rest(run.piece.header)]
     owner = piece.logger
     if generic and not owner:
-        owner = piece.titles.logger or (source_name(piece) if several else "")
+        owner = piece.titles.logger or (source_name(piece) if several or not generic[0].piece.header else "")
     main = {run.piece.column for run in generic if run.quantity == wanted} or {run.piece.column for run in generic}
     if len(columns := {run.piece.column for run in runs}) == 1:
         main = columns

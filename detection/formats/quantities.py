@@ -27,9 +27,9 @@ def find_units(pieces: Sequence[Piece], options: SeriesOptions, notes: Notes) ->
     filled = [pieces[index] for index in wanted if np.isfinite(pieces[index].values).any()]
     if filled and options.quantity:
         stated = {unit for unit in units if unit and unit.quantity == options.quantity}
-        unit = _unstated_unit(filled, options.quantity, stated, notes)
+        inferred = _unstated_unit(filled, options.quantity, stated, notes)
         for index in wanted:
-            units[index] = unit
+            units[index] = inferred
     for piece, unit in zip(pieces, units, strict=True):
         if unit is None and options.quantity and _named(piece) not in (None, options.quantity):
             notes.at(f"{piece.logger} {piece.header}".strip()).add(

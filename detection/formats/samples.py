@@ -74,8 +74,9 @@ def _in_order(name: str, time_us: Floats, values: Floats, notes: Notes) -> tuple
         )
     if conflicts:
         notes.add(
-            f"Rows that repeat a time with another value were left out, and the first kept: {conflicts:,}.",
-            f"有 {conflicts:,} 行时间重复而数值不同，已保留最先出现的值。",
+            f"Rows that repeat a time with another value were left out, and the first kept: {conflicts:,}. "
+            "If the clocks went back then, give the time zone.",
+            f"有 {conflicts:,} 行时间重复而数值不同，已保留最先出现的值。若当时夏令时结束，请指定时区。",
         )
     if repeats := int((~is_first).sum()) - conflicts:
         notes.add(f"Repeated rows were left out: {repeats:,}.", f"已略去 {repeats:,} 个重复行。")

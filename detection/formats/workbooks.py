@@ -16,8 +16,10 @@ from detection.formats.layout import HEAD_ROWS, find_layout
 from detection.formats.notes import Notes, ask, listed
 from detection.formats.options import SeriesOptions
 from detection.formats.table import Budget, Table, trimmed
-from networks.messages import InputError
+from networks.formats.limits import require_within
+from networks.messages import InputError, Text
 
+MAX_WORKBOOK_CELLS = 20_000_000  # each becomes a Python object
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
 
 
@@ -39,6 +41,7 @@ def _damage_refused(kind: str) -> Iterator[None]:
 
 def count_sheet_cells(sheets_xml: Iterable[bytes], budget: Budget) -> None:
     """A sheet is loaded as a full rectangle, so two far corners alone could fill the memory."""
+    before = budget.cells
     for xml in sheets_xml:
         letters, rows = set(), 0
         for found in _FILLED_CELL.finditer(xml):
@@ -46,6 +49,7 @@ def count_sheet_cells(sheets_xml: Iterable[bytes], budget: Budget) -> None:
             rows = max(rows, int(found[2]))
         columns = (reduce(lambda number, letter: 26 * number + letter % 32, name, 0) for name in letters)
         budget.spend_cells(rows, max(columns, default=0))
+        require_within(budget.cells - before, MAX_WORKBOOK_CELLS, Text("cells in one workbook", "单个工作簿的单元格数"))
 
 
 def read_sheets(data: bytes, options: SeriesOptions) -> dict[str, list[list[Any]]]:

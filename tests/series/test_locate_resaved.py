@@ -12,7 +12,6 @@ from detection.waves.locate import locate
 from networks.formats.read import read_network
 from networks.formats.transmitters import read_transmitters
 from networks.physics.delay_library import build_delay_library
-from networks.physics.network import GEOD
 from networks.physics.sites import Site, snap
 from tests.cases import case
 from tests.series.forms import FORMS, Recording
@@ -60,5 +59,4 @@ def test_every_form_locates_at_the_same_point(read, best_point, clean, recording
     best, picks_s = best_point(read(form.save(recording), f"event{form.suffix}", quantity="pressure", **form.options))
     clean_best, clean_picks_s = clean
     assert picks_s == pytest.approx(clean_picks_s, abs=1e-3)
-    # Rounding may tip the choice between neighbouring points of the library.
-    assert GEOD.inv(best["lon"], best["lat"], clean_best["lon"], clean_best["lat"])[2] < 25
+    assert (best["pipe"], best["offset_m"]) == (clean_best["pipe"], pytest.approx(clean_best["offset_m"], abs=0.5))

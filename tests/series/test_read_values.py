@@ -213,6 +213,11 @@ def test_limits_count_all_parts_before_loading_them(read, monkeypatch):
             read(content)
 
 
+def test_a_sheet_with_a_far_corner_is_refused_unloaded(read):
+    with pytest.raises(InputError, match="cells in one workbook"):
+        read(workbook({"A": [["time"], *[[]] * 3000, [None] * 16_000 + [1]]}))
+
+
 def test_a_name_inside_a_zip_is_only_a_name(read, tmp_path):
     assert read(zipped({"../../P1.csv": text([["time", "value"], ["2026-01-05", 1]])})).channels[0].origin == "P1"
     assert not (tmp_path.parents[1] / "P1.csv").exists()
