@@ -36,10 +36,12 @@ interface ChartProps {
   onSelect?(from: number, to: number): void;
 }
 
+const FONTS = getComputedStyle(document.body).fontFamily;
+
 export const AXIS: uPlot.Axis = {
   stroke: "#55636f",
-  font: "11px system-ui, sans-serif",
-  labelFont: "11px system-ui, sans-serif",
+  font: `11px ${FONTS}`,
+  labelFont: `11px ${FONTS}`,
   labelSize: 16,
   grid: { stroke: "#e9edf1", width: 1 },
   ticks: { show: false },
@@ -69,7 +71,7 @@ function drawMarks(plot: uPlot, marks: ChartMark[]): void {
   ctx.beginPath();
   ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
   ctx.clip();
-  ctx.font = `${11 * devicePixelRatio}px system-ui, sans-serif`;
+  ctx.font = `${11 * devicePixelRatio}px ${FONTS}`;
   ctx.textAlign = "left";
   ctx.textBaseline = "top";
   for (const { from, to, colour, label } of marks) {

@@ -4,6 +4,8 @@ export interface Column<Row> {
   title: string;
   cell(row: Row, index: number): ComponentChildren;
   numeric?: boolean;
+  /** Left out on a phone. */
+  minor?: boolean;
   /** Keeps the title for screen readers only, as over a column of buttons. */
   untitled?: boolean;
 }
@@ -21,6 +23,10 @@ interface TableProps<Row> {
   empty?: ComponentChildren;
 }
 
+function classOf({ numeric, minor }: Column<never>): string {
+  return [numeric && "numeric", minor && "minor"].filter(Boolean).join(" ");
+}
+
 export function Table<Row>({ label, columns, rows, selected, onHover, onOpen, empty }: TableProps<Row>) {
   if (!rows.length && empty) return <>{empty}</>;
   const shown = columns.filter((column) => column !== false);
@@ -30,7 +36,7 @@ export function Table<Row>({ label, columns, rows, selected, onHover, onOpen, em
         <thead>
           <tr>
             {shown.map((column) => (
-              <th key={column.title} scope="col" class={column.numeric ? "numeric" : undefined}>
+              <th key={column.title} scope="col" class={classOf(column)}>
                 <span class={column.untitled ? "unseen" : undefined}>{column.title}</span>
               </th>
             ))}
@@ -45,7 +51,7 @@ export function Table<Row>({ label, columns, rows, selected, onHover, onOpen, em
               onClick={onOpen && ((event) => (event.target as Element).closest("a, button, input") || onOpen(row))}
             >
               {shown.map((column) => (
-                <td key={column.title} class={column.numeric ? "numeric" : undefined}>
+                <td key={column.title} class={classOf(column)}>
                   {column.cell(row, index)}
                 </td>
               ))}

@@ -79,13 +79,15 @@ interface BranchesProps {
   view: MapView;
   /** How many to list before the rest are summed up. */
   most?: number;
+  /** For a method that ranks points without giving probabilities. */
+  ranked?: boolean;
   selected?: string;
   /** Without it the list is for paper: no buttons, and a box to tick. */
   onSelect?(pipe: string | null): void;
   onHover?(pipe: string | null): void;
 }
 
-export function Branches({ view, most = 6, selected, onSelect, onHover }: BranchesProps) {
+export function Branches({ view, most = 6, ranked, selected, onSelect, onHover }: BranchesProps) {
   const [all, setAll] = useState(false);
   const colours = branchColours(view);
   const rest = all ? [] : view.branches.slice(most);
@@ -106,15 +108,13 @@ export function Branches({ view, most = 6, selected, onSelect, onHover }: Branch
     { title: t("Pipe", "管道"), cell: name },
     { title: t(`From start (${length.symbol})`, `距起点（${length.symbol}）`), cell: ({ pipe }) => spans(view, pipe) },
     { title: t("Length", "长度"), numeric: true, cell: ({ length_m }) => formatDistance(length_m) },
-    { title: t("Chance", "概率"), numeric: true, cell: ({ probability }) => formatPercent(probability) },
+    !ranked && { title: t("Chance", "概率"), numeric: true, cell: ({ probability }) => formatPercent(probability) },
     !onSelect && { title: t("Checked", "已查"), numeric: true, cell: () => <span class="tick-box" /> },
   ];
   const restLength = formatDistance(rest.reduce((sum, { length_m }) => sum + length_m, 0));
   const restChance = formatPercent(rest.reduce((sum, { probability }) => sum + probability, 0));
-  const more = t(
-    `${plural(rest.length, "more pipe")}: ${restLength}, ${restChance}`,
-    `另有 ${rest.length} 条管道：${restLength}，${restChance}`,
-  );
+  const totals = ranked ? restLength : `${restLength} · ${restChance}`;
+  const more = t(`${plural(rest.length, "more pipe")}: ${totals}`, `另有 ${rest.length} 条管道：${totals}`);
   return (
     <>
       <Table

@@ -54,6 +54,7 @@ export interface Network {
   wave_settings: {
     temperature_c?: number;
     spacing_m?: number;
+    least_flow_lps?: number;
     speed_factors?: Record<string, number>;
     clock_offsets_s?: Record<string, number>;
   };

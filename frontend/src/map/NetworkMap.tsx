@@ -1,7 +1,7 @@
 import L from "leaflet";
 import "leaflet/dist/leaflet.css";
 import type { ComponentChildren } from "preact";
-import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Icon, type IconName } from "../components";
 import { apiUrl } from "../lib/api";
 import { COLOURS } from "../lib/colours";
@@ -12,6 +12,7 @@ import { preferences } from "../lib/preferences";
 import type { Bbox, LonLat, PipePoint } from "../lib/types";
 import "../styles/map.css";
 import { basemapLayer, chooseBasemap, MAX_ZOOM } from "./basemaps";
+import { DeviceMarker, deviceLook, useDevices } from "./Devices";
 import { toBounds } from "./geometry";
 import { Legend, type LegendItem } from "./Legend";
 import { MapContext, Marker, PANES, useLayer, useMap } from "./overlays";
@@ -39,6 +40,7 @@ export interface NetworkMapProps {
 }
 
 const CLOSEST_FIT = 17;
+const DEVICES_FROM_ZOOM = 16;
 // The inset appears once the view is this many levels closer than the whole network.
 const INSET_FROM_LEVELS = 1.5;
 
@@ -71,11 +73,13 @@ function useLeaflet(still: boolean, setUp: (map: L.Map) => void) {
 }
 
 function show(map: L.Map, bbox: Bbox | undefined, animate: boolean): void {
-  const padding = map
-    .getSize()
-    .multiplyBy(0.05)
-    .add([0, map.getSize().y > 250 ? 36 : 0]);
-  if (bbox) map.fitBounds(toBounds(bbox), { padding, maxZoom: CLOSEST_FIT, animate });
+  const margin = map.getSize().multiplyBy(0.05);
+  const frame = map.getContainer().parentElement as HTMLElement;
+  // The search box lies over the top, and the legend over the bottom.
+  const covered = (part: string) =>
+    margin.add([0, frame.querySelector<HTMLElement>(`:scope > ${part}`)?.offsetHeight ?? 0]);
+  const paddings = { paddingTopLeft: covered(".pipe-finder search"), paddingBottomRight: covered(".legend") };
+  if (bbox) map.fitBounds(toBounds(bbox), { ...paddings, maxZoom: CLOSEST_FIT, animate });
   else map.setView([25, 60], 2);
 }
 
@@ -145,9 +149,9 @@ export function NetworkMap(props: NetworkMapProps) {
   const { revision: shown, legend = [], prompt, still = false, children } = props;
   const { revision } = useNetwork();
   const fit = props.fit ?? revision?.bbox;
-  const [view, setView] = useState<{ centre: LonLat; close: boolean }>();
-  const latest = useRef({ ...props, whole: revision?.bbox });
-  latest.current = { ...props, whole: revision?.bbox };
+  const [view, setView] = useState<{ bbox: Bbox; zoom: number }>();
+  const latest = useRef(props);
+  latest.current = props;
 
   const [element, map] = useLeaflet(still, (created) => {
     const metric = preferences.length === "m";
@@ -155,18 +159,15 @@ export function NetworkMap(props: NetworkMapProps) {
     L.control.scale({ position: "bottomright", metric, imperial: !metric }).addTo(created);
     created.on("click", ({ latlng }) => latest.current.onClick?.([latlng.wrap().lng, latlng.lat]));
     created.on("moveend", () => {
-      const { onView, whole, inset } = latest.current;
-      const { lng, lat } = created.getCenter();
-      onView?.(created.getBounds().toBBoxString().split(",").map(Number) as Bbox);
-      if (!inset || !whole) return;
-      setView({
-        centre: [lng, lat],
-        close: created.getZoom() > created.getBoundsZoom(toBounds(whole)) + INSET_FROM_LEVELS,
-      });
+      const bbox = created.getBounds().toBBoxString().split(",").map(Number) as Bbox;
+      latest.current.onView?.(bbox);
+      setView({ bbox, zoom: created.getZoom() });
     });
     show(created, fit, false);
   });
-  useEffect(() => map && show(map.invalidateSize(), fit, false), [String(fit)]);
+  useLayoutEffect(() => map && show(map.invalidateSize(), fit, false), [map, String(fit)]);
+  const devices = useDevices(shown ?? revision?.id, view && view.zoom >= DEVICES_FROM_ZOOM ? view.bbox : undefined);
+  const close = map && view && revision && view.zoom > map.getBoundsZoom(toBounds(revision.bbox)) + INSET_FROM_LEVELS;
 
   return (
     <div class={props.onClick ? "map placing" : "map"}>
@@ -175,6 +176,9 @@ export function NetworkMap(props: NetworkMapProps) {
         <MapContext.Provider value={map}>
           <Background />
           {revision && <Pipes revision={shown ?? revision.id} bbox={revision.bbox} />}
+          {devices.map((device) => (
+            <DeviceMarker key={`${device.id} ${device.lon} ${device.lat}`} device={device} />
+          ))}
           {children}
           {!still && revision && (
             <PipeFinder revision={shown ?? revision.id} clickable={!props.onClick} actions={props.pipeActions} />
@@ -198,12 +202,19 @@ export function NetworkMap(props: NetworkMapProps) {
               {prompt}
             </div>
           )}
-          {revision && view?.close && (
-            <Inset revision={shown ?? revision.id} bbox={revision.bbox} centre={view.centre}>
+          {props.inset && close && (
+            <Inset
+              revision={shown ?? revision.id}
+              bbox={revision.bbox}
+              centre={[map.getCenter().lng, map.getCenter().lat]}
+            >
               {props.inset}
             </Inset>
           )}
-          <Legend items={legend.filter((item) => item !== false)} still={still} />
+          <Legend
+            items={[...legend.filter((item) => item !== false), ...new Set(devices.map(deviceLook))]}
+            still={still}
+          />
         </MapContext.Provider>
       )}
     </div>

@@ -1,10 +1,9 @@
 import L from "leaflet";
 import { t } from "../lib/i18n";
 import type { Basemap, Network } from "../lib/types";
-import { toGcj02 } from "./gcj02";
+import { shiftedPieces } from "./gcj02";
 
 export const MAX_ZOOM = 20;
-const TILE_PX = 256;
 // Django's own policy sends no referrer to other hosts, and OpenStreetMap and Tianditu require one.
 const REFERRER = "strict-origin-when-cross-origin";
 
@@ -29,23 +28,15 @@ class ShiftedTiles extends L.GridLayer {
   }
 
   protected override createTile({ x, y, z }: L.Coords): HTMLElement {
-    const middle = L.point((x + 0.5) * TILE_PX, (y + 0.5) * TILE_PX);
-    const centre = L.CRS.EPSG3857.pointToLatLng(middle, z);
-    const [lon, lat] = toGcj02([centre.lng, centre.lat]);
-    const corner = L.CRS.EPSG3857.latLngToPoint(L.latLng(lat, lon), z)
-      .subtract([TILE_PX / 2, TILE_PX / 2])
-      .round();
     const tile = L.DomUtil.create("div", "shifted-tile");
-    for (let column = Math.floor(corner.x / TILE_PX); column * TILE_PX < corner.x + TILE_PX; column++) {
-      for (let row = Math.floor(corner.y / TILE_PX); row * TILE_PX < corner.y + TILE_PX; row++) {
-        const image = L.DomUtil.create("img", "", tile);
-        image.alt = "";
-        image.referrerPolicy = REFERRER;
-        image.style.left = `${column * TILE_PX - corner.x}px`;
-        image.style.top = `${row * TILE_PX - corner.y}px`;
-        image.onerror = () => image.remove();
-        image.src = fillIn(this.url, { x: column, y: row, z });
-      }
+    for (const piece of shiftedPieces(x, y, z)) {
+      const image = L.DomUtil.create("img", "", tile);
+      image.alt = "";
+      image.referrerPolicy = REFERRER;
+      image.style.left = `${piece.left}px`;
+      image.style.top = `${piece.top}px`;
+      image.onerror = () => image.remove();
+      image.src = fillIn(this.url, { ...piece, z });
     }
     return tile;
   }

@@ -31,3 +31,27 @@ export function toGcj02([lon, lat]: LonLat): LonLat {
   const meridian_m = (KRASOVSKY_RADIUS_M * (1 - KRASOVSKY_ECCENTRICITY_SQUARED)) / w ** 1.5;
   return [lon + east_m / parallel_m / degree, lat + north_m / meridian_m / degree];
 }
+
+const TILE_PX = 256;
+
+/**
+ * The GCJ-02 tiles that cover one WGS84 tile, and where each goes in it, in pixels.
+ * The shift hardly changes across a tile, so it is taken at the middle.
+ */
+export function shiftedPieces(x: number, y: number, z: number): { x: number; y: number; left: number; top: number }[] {
+  const count = 2 ** z;
+  const lat = Math.atan(Math.sinh(Math.PI * (1 - (2 * (y + 0.5)) / count)));
+  const [toLon, toLat] = toGcj02([((x + 0.5) / count) * 360 - 180, (lat * 180) / Math.PI]);
+  const across = ((toLon + 180) / 360) * count;
+  const down = ((1 - Math.asinh(Math.tan((toLat * Math.PI) / 180)) / Math.PI) / 2) * count;
+  const [west_px, north_px] = [Math.round((across - 0.5) * TILE_PX), Math.round((down - 0.5) * TILE_PX)];
+  const covering = (from_px: number) => [...new Set([Math.floor(from_px / TILE_PX), Math.ceil(from_px / TILE_PX)])];
+  return covering(west_px).flatMap((column) =>
+    covering(north_px).map((row) => ({
+      x: column,
+      y: row,
+      left: column * TILE_PX - west_px,
+      top: row * TILE_PX - north_px,
+    })),
+  );
+}

@@ -127,7 +127,7 @@ export function Region({ stretches }: { stretches: readonly Stretch[] }) {
 }
 
 export type MarkerShape =
-  "dot" | "ring" | "square" | "diamond" | "target" | "cross" | "alarm" | "valve" | "end" | "tag";
+  "dot" | "ring" | "square" | "diamond" | "target" | "cross" | "alarm" | "valve" | "small-valve" | "end" | "tag";
 
 interface MarkerProps {
   at: LonLat;
@@ -138,6 +138,8 @@ interface MarkerProps {
   shape?: MarkerShape;
   colour?: string;
   selected?: boolean;
+  /** Under the other markers. */
+  behind?: boolean;
   onClick?(): void;
   /** Makes it draggable. It goes back to `at` if that has not changed once this settles. */
   onMove?(to: LonLat): unknown;
@@ -157,7 +159,7 @@ export function Marker(props: MarkerProps) {
       keyboard: Boolean(onClick),
       draggable: Boolean(onMove),
       bubblingMouseEvents: !onClick,
-      zIndexOffset: selected ? 2000 : shape === "target" || shape === "alarm" ? 1000 : 0,
+      zIndexOffset: selected ? 2000 : props.behind ? -1000 : shape === "target" || shape === "alarm" ? 1000 : 0,
     });
     marker.on("click", () => latest.current.onClick?.());
     marker.on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && latest.current.onClick?.());

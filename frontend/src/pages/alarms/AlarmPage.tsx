@@ -25,7 +25,7 @@ import { useTicking } from "../../lib/useInterval";
 import { AlarmBadges } from "./AlarmCard";
 import { AlarmMap } from "./AlarmMap";
 import { IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
-import { beganText, Cautions, SourceSection, sharpestFirst } from "./Sources";
+import { beganText, Cautions, isRanked, SourceSection, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
 import { Found, Trail, updateAlarm, Workflow } from "./Workflow";
 import { alarmTitle, certaintyText, lostText, SOURCES, sizeText, sourcesText } from "./words";
@@ -73,7 +73,7 @@ function WhereToLook({
   const shown = evidence ?? alarm;
   const placed = sharpestFirst(alarm).filter(({ best, area }) => best || area);
   return (
-    <Section title={t("Where to look", "排查位置")} lead={certaintyText(shown)}>
+    <Section title={t("Where to look", "排查位置")} lead={!isRanked(alarm) && certaintyText(shown)}>
       {placed.length > 1 && (
         <Segmented
           label={t("Whose region", "显示哪个来源的范围")}
@@ -89,6 +89,7 @@ function WhereToLook({
       {shown.map.branches.length > 0 && (
         <Branches
           view={shown.map}
+          ranked={isRanked(alarm)}
           selected={query.branch}
           onSelect={(branch) => setQuery({ branch })}
           onHover={onHover}

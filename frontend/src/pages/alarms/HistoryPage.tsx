@@ -57,8 +57,13 @@ const COLUMNS: Column<AlarmRow>[] = [
       </>
     ),
   },
-  { title: t("To search", "排查长度"), numeric: true, cell: (alarm) => formatDistance(alarm.search_length_m) },
-  { title: t("Size", "漏量"), numeric: true, cell: (alarm) => flow.format(alarm.flow_lps) },
+  {
+    title: t("To search", "排查长度"),
+    numeric: true,
+    minor: true,
+    cell: (alarm) => formatDistance(alarm.search_length_m),
+  },
+  { title: t("Size", "漏量"), numeric: true, minor: true, cell: (alarm) => flow.format(alarm.flow_lps) },
 ];
 
 function parseBbox(text: string | undefined): Bbox | undefined {

@@ -24,6 +24,10 @@ export function beganText({ origin_time }: { origin_time: string }, byWave: bool
   return formatTime(origin_time, byWave ? "second" : "minute");
 }
 
+export function isRanked({ evidence }: Alarm): boolean {
+  return evidence.some(({ details, withdrawn }) => details.method === "reference" && !withdrawn);
+}
+
 /** What a reader must know before trusting the place. */
 export function Cautions({ alarm }: { alarm: Alarm }) {
   const work = alarm.planned_work_title;
@@ -32,6 +36,14 @@ export function Cautions({ alarm }: { alarm: Alarm }) {
       {alarm.withdrawn && (
         <Notice tone="warning">
           {t("A second look no longer sees a leak. Check the evidence.", "复核后已不再检出漏损，请核对证据。")}
+        </Notice>
+      )}
+      {isRanked(alarm) && (
+        <Notice tone="warning">
+          {t(
+            "The place comes from the reference method, which ranks points and gives no probability. Search more widely.",
+            "该位置来自参考方法，只给出排序而不给出概率，请扩大排查范围。",
+          )}
         </Notice>
       )}
       {work && <Notice>{t(`It began during planned work: ${work}`, `发生于计划作业期间：${work}`)}</Notice>}

@@ -12,7 +12,7 @@ import { describeMaterial } from "../../map/PipeFinder";
 import { AlarmBadges } from "./AlarmCard";
 import { AlarmMap } from "./AlarmMap";
 import { IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
-import { beganText, Cautions, sharpestFirst } from "./Sources";
+import { beganText, Cautions, isRanked, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
 import { alarmTitle, certaintyText, SOURCES, sizeText, whereText } from "./words";
 
@@ -64,7 +64,7 @@ function Sheet({ alarm }: { alarm: Alarm }) {
         {alarm.best && <BestPoint best={alarm.best} view={alarm.map} revision={alarm.revision} />}
         <Facts
           items={[
-            [t("How sure", "把握"), certaintyText(alarm)],
+            [t("How sure", "把握"), !isRanked(alarm) && certaintyText(alarm)],
             [t("Pipe", "管道"), pipe && describePipe(pipe)],
             [t("Zone", "分区"), alarm.zone || null],
             [t("Size", "漏量"), sizeText(alarm)],
@@ -79,7 +79,7 @@ function Sheet({ alarm }: { alarm: Alarm }) {
         <div class="sheet-columns">
           <div class="stack">
             <h2>{t("Check in this order", "按此顺序排查")}</h2>
-            <Branches view={alarm.map} most={8} />
+            <Branches ranked={isRanked(alarm)} view={alarm.map} most={8} />
           </div>
           <div class="stack">
             <h2>{isolationTitle(alarm)}</h2>

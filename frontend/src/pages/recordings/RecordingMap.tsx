@@ -58,7 +58,7 @@ export function RecordingMap({ recording, solution, pipe, transmitter, onCentre 
     query.view === "paths" ? drawing.paths.flatMap((path) => (used.has(path.transmitter) ? path.coordinates : [])) : [];
   const fit = result.best ? regionBbox(view, query.branch, [...near, ...far]) : undefined;
   const legend = [
-    view.branches.length > 0 && REGION_LEGEND,
+    view.branches.length > 0 && !circle && REGION_LEGEND,
     result.best !== null && BEST_LEGEND,
     Boolean(automatic) && AUTOMATIC,
     truth !== null && TRUTH,
@@ -66,7 +66,7 @@ export function RecordingMap({ recording, solution, pipe, transmitter, onCentre 
     circle !== undefined && CIRCLE,
     paths.length > 0 && PATH,
     HEARD,
-    UNHEARD,
+    Boolean(transmitters?.some(({ name }) => !used.has(name))) && UNHEARD,
   ];
   const lines = paths.map((path) => ({
     lines: [path.coordinates],

@@ -169,6 +169,7 @@ function Located({ path, recording, solution }: LocatedProps) {
         <Section title={t("Check in this order", "按此顺序排查")}>
           <Branches
             view={solution.map}
+            ranked={method === "reference"}
             selected={query.branch}
             onSelect={(branch) => setQuery({ branch })}
             onHover={setPipe}

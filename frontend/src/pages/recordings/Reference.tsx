@@ -47,7 +47,7 @@ export function Reference({ solution: { inputs, drawing }, busy, centring, onCen
     </button>
   );
   return (
-    <Section title={t("Reference method", "文献法")}>
+    <Section title={t("Reference method", "参考方法")}>
       <Facts
         items={[
           [t("Circle's radius", "搜索圆半径"), circle && formatDistance(circle.radius_m)],

@@ -12,7 +12,7 @@ export const METHODS: Record<Method, { name: string; about: string }> = {
     about: t("Arrival times alone, over the whole network.", "仅用到达时间，在全网搜索。"),
   },
   reference: {
-    name: t("Reference", "文献法"),
+    name: t("Reference", "参考方法"),
     about: t(
       "The published method: one shared shift inside a search circle.",
       "文献中的方法：在搜索圆内使用统一的时间平移。",

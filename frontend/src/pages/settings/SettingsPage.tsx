@@ -8,7 +8,7 @@ import { can, useNetwork } from "../../lib/context";
 import { announce } from "../../lib/events";
 import { t } from "../../lib/i18n";
 import { useAction } from "../../lib/requests";
-import { length } from "../../lib/units";
+import { flow, length } from "../../lib/units";
 import { NetworkMap } from "../../map";
 import { basemapProblem } from "../../map/basemaps";
 import { BasemapFields } from "./BasemapFields";
@@ -72,12 +72,13 @@ function Waves() {
   const { wave_settings } = useNetwork();
   const [temperature_c, setTemperature] = useState(wave_settings.temperature_c ?? null);
   const [spacing_m, setSpacing] = useState(wave_settings.spacing_m ?? null);
+  const [least_flow_lps, setLeastFlow] = useState(wave_settings.least_flow_lps ?? null);
   return (
     <Section
       title={t("Pressure waves", "压力波")}
       lead={t("A change here rebuilds the library.", "修改后将重建时延库。")}
     >
-      <SettingsForm changes={{ wave_settings: { temperature_c, spacing_m } }}>
+      <SettingsForm changes={{ wave_settings: { temperature_c, spacing_m, least_flow_lps } }}>
         <div class="fields">
           <NumberField
             label={t("Water temperature (°C)", "水温（°C）")}
@@ -97,6 +98,19 @@ function Waves() {
             required
           />
         </div>
+        <NumberField
+          label={t("Smallest burst", "最小爆管漏量")}
+          hint={t(
+            "A smaller sudden draw is taken for a customer's, and raises no alarm.",
+            "小于此值的突然用水视为用户用水，不报警。",
+          )}
+          unit={flow}
+          value={least_flow_lps}
+          onChange={setLeastFlow}
+          min={0}
+          max={1000}
+          required
+        />
       </SettingsForm>
       <LibraryStatus />
     </Section>

@@ -1,0 +1,52 @@
+"""Conversions that only the front end makes. They run under Node, so no basemap is ever fetched."""
+
+import json
+import math
+import subprocess
+from pathlib import Path
+
+import pytest
+
+_FRONTEND = Path(__file__).parents[2] / "frontend"
+_SCRIPT = """
+import { runnerImport } from "vite";
+globalThis.localStorage = { getItem: () => null };
+globalThis.navigator ??= { language: "en" };
+const [file, calls] = process.argv.slice(1);
+const { module } = await runnerImport(file, { configFile: false });
+console.log(JSON.stringify(JSON.parse(calls).map(([name, ...values]) => module[name](...values) ?? null)));
+"""
+
+
+def call(module, *calls):
+    command = ["node", "--input-type=module", "-e", _SCRIPT, str(_FRONTEND / "src" / module), json.dumps(calls)]
+    return json.loads(subprocess.run(command, cwd=_FRONTEND, capture_output=True, check=True).stdout)
+
+
+def world_pixel(lon, lat, zoom):
+    size = 256 * 2**zoom
+    return (lon + 180) / 360 * size, (0.5 - math.log(math.tan(math.radians(45 + lat / 2))) / (2 * math.pi)) * size
+
+
+def test_amap_tiles_are_moved_so_that_a_place_lies_under_its_wgs84_position():
+    beijing, as_amap_draws_it, zoom = (116.404, 39.915), (116.410244, 39.916404), 17
+    x, y = world_pixel(*beijing, zoom)
+    shifted, pieces, abroad = call(
+        "map/gcj02.ts", ["toGcj02", beijing], ["shiftedPieces", x // 256, y // 256, zoom], ["shiftedPieces", 66, 42, 7]
+    )
+    assert shifted == pytest.approx(as_amap_draws_it, abs=1e-6)
+    amap_x, amap_y = world_pixel(*as_amap_draws_it, zoom)
+    (piece,) = [piece for piece in pieces if (piece["x"], piece["y"]) == (amap_x // 256, amap_y // 256)]
+    assert (piece["left"] + amap_x % 256, piece["top"] + amap_y % 256) == pytest.approx((x % 256, y % 256), abs=1.5)
+    assert abroad == [{"x": 66, "y": 42, "left": 0, "top": 0}]
+
+
+def test_typed_times_are_right_on_both_sides_of_a_change_to_summer_time():
+    _, before, after, shown = call(
+        "lib/time.ts",
+        ["setTimeZone", "Europe/Berlin"],
+        ["fromWallTime", "2026-03-29T01:59"],
+        ["fromWallTime", "2026-03-29T03:00"],
+        ["formatTime", 1774745999.9996, "millisecond"],
+    )
+    assert (before, after, shown) == ("2026-03-29T00:59:00.000Z", "2026-03-29T01:00:00.000Z", "2026-03-29 03:00:00.000")
