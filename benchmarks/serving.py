@@ -40,7 +40,7 @@ def memory_mb(serve: Serve) -> float:
     return sum(p.memory_full_info().pss for p in (psutil.Process(serve.pid), *serve.descendants())) / 2**20
 
 
-def upload(client: httpx.Client, path: str, name: str, content: bytes, **form: str) -> tuple[dict, float]:
+def upload(client: httpx.Client, path: str, name: str, content: bytes, /, **form: str) -> tuple[dict, float]:
     started_s = time.monotonic()
     accepted = client.post(path, data=form, files={"file": (name, content)})
     job = finished_job(client, accepted, every_s=0.03)

@@ -1,6 +1,7 @@
 """A real installation whose parts can be started, killed and restarted one by one, for tests and benchmarks."""
 
 import os
+import secrets
 import signal
 import socket
 import subprocess
@@ -28,8 +29,11 @@ START_TIMEOUT_S = 180
 
 
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return int(probe.getsockname()[1])
+    """Below the range of outgoing connections, one of which could take it while its server is down."""
+    while True:
+        port = 15000 + secrets.randbelow(17000)
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 class Serve(Program):

@@ -1,6 +1,7 @@
 """`leakweb serve`: the whole application on one machine, or some of its parts on one of many."""
 
 import argparse
+import gc
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -65,6 +66,7 @@ def _serve(arguments: argparse.Namespace, stack: ExitStack, stop: StopRequest) -
         stack.callback(service.stop)
         service.start()
     _tune_libraries(folder)
+    gc.disable()  # until the application is loaded: imports make many objects and no garbage
     set_up_django()
     wait_for_database()
 
@@ -82,7 +84,7 @@ def _serve(arguments: argparse.Namespace, stack: ExitStack, stop: StopRequest) -
         if arguments.demo:
             ensure_demo()
 
-    load_application()
+    load_application(locates="fast" in arguments.parts)
     supervisor = Supervisor(services, make_parts(arguments.parts, listener), stop.check)
     supervisor.run(prepare, lambda: print("\n".join(banner), flush=True))
 

@@ -169,8 +169,11 @@ class Scheduler(Part):
             time.sleep(max(scheduler.tick() or 0, 0))
 
 
-def load_application() -> None:
+def load_application(*, locates: bool) -> None:
     """Import all that the parts use, once, for them to inherit."""
+    if locates:  # or each worker process would do this during its first locate
+        import_module("detection.waves.echo")
+        import_module("numba.core.registry").cpu_target.target_context.refresh()
     import_module(settings.ROOT_URLCONF)
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     # Celery would reconnect for every task, which costs more than most tasks do. `_check_connection` takes over.
@@ -178,6 +181,7 @@ def load_application() -> None:
     app.loader.import_default_modules()
     connections.close_all()
     gc.freeze()  # the collector would otherwise touch, and so copy, every shared page
+    gc.enable()
 
 
 def make_parts(sizes: Mapping[str, int], listener: socket.socket | None) -> list[Part]:

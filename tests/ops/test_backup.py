@@ -59,7 +59,7 @@ def test_a_backup_restores_whole_into_a_new_folder_and_only_once(original, tmp_p
 def test_a_running_server_survives_a_damaged_backup_and_then_serves_a_whole_one(original, tmp_path):
     damaged = tmp_path / "damaged.backup"
     damaged.write_bytes(original.backup.read_bytes()[:-200])
-    with Stack(tmp_path / "data") as stack:
+    with Stack(tmp_path / "data", environment={"LEAKWEB_PUBLIC_URL": original.url}) as stack:
         before = contents(stack.postgres.url)
         refused = stack.command("restore", damaged)
         assert refused.returncode == 2

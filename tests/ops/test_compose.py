@@ -14,7 +14,7 @@ from leakweb.local.folder import DataFolder
 from leakweb.local.postgres import PrivatePostgres
 from leakweb.local.process import Program, stop_together, wait_until
 from tests.cases import CHECKOUT
-from tests.ops.helpers import get, import_network, leakweb, signs_in
+from tests.ops.helpers import becomes_healthy, get, import_network, leakweb, signs_in
 from tests.stack import LEAKWEB, Serve, api_client, free_port
 
 DOT_ENV = {"LEAKWEB_SECRET_KEY": "k" * 50, "POSTGRES_PASSWORD": "0123abcd"}
@@ -37,8 +37,10 @@ def start_postgis(service, folder, port, stack):
     wanted = service["environment"]
     with psycopg.connect(postgres.url) as connection:
         connection.execute(f"ALTER ROLE {wanted['POSTGRES_USER']} PASSWORD '{wanted['POSTGRES_PASSWORD']}'")
-        (postgres.cluster / "pg_hba.conf").write_text(f"host {wanted['POSTGRES_DB']} all 127.0.0.1/32 scram-sha-256\n")
+        rules = f"local all all trust\nhost {wanted['POSTGRES_DB']} all 127.0.0.1/32 scram-sha-256\n"
+        (postgres.cluster / "pg_hba.conf").write_text(rules)
         connection.execute("SELECT pg_reload_conf()")
+    return postgres
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +49,7 @@ def composed(tmp_path_factory):
     ports = {name: free_port() for name in ("postgis", "redis", "web")}
     services = read_services(ports)
     with ExitStack() as stack:
-        start_postgis(services.pop("postgis"), folder / "postgis", ports["postgis"], stack)
+        postgres = start_postgis(services.pop("postgis"), folder / "postgis", ports["postgis"], stack)
         command = [*services.pop("redis")["command"], "--bind", "127.0.0.1", "--port", str(ports["redis"])]
         redis = Program("redis", command, folder / "redis.log")
         stack.callback(redis.stop)
@@ -63,7 +65,7 @@ def composed(tmp_path_factory):
         for serve in serves.values():
             serve.wait_ready()
         token = leakweb(folder / "none", "token", **services["web"]["environment"]).stdout.strip()
-        yield services, serves, f"http://127.0.0.1:{ports['web']}", token
+        yield services, {**serves, "database": postgres, "broker": redis}, f"http://127.0.0.1:{ports['web']}", token
 
 
 def test_the_parts_make_one_installation(composed, tmp_path):
@@ -90,8 +92,20 @@ def test_requests_are_counted_over_all_web_processes(composed):
     assert wait_until(lambda: refusals() == 40, 20, every_s=0.5)
 
 
+@pytest.mark.parametrize("service", ["database", "broker"])
+def test_the_parts_outlive_a_service(composed, service):
+    _, processes, url, token = composed
+    processes[service].stop()
+    answer = get(f"{url}/healthz")
+    assert (answer.status_code, answer.json()["checks"][service]) == (503, False)
+    processes[service].start()
+    assert becomes_healthy(url)
+    import_network(api_client(url, token))
+
+
 def test_health_follows_a_worker_on_another_host(composed):
     _, serves, url, _ = composed
+    assert becomes_healthy(url)
     serves["slow-worker"].stop()
     answer = get(f"{url}/healthz")
     assert answer.status_code == 503
