@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import django
 import psycopg
@@ -45,7 +46,7 @@ def set_up_django() -> None:
 
 def connect() -> psycopg.Connection:
     """A connection of its own, in autocommit, which Django will not close or reuse."""
-    parameters = connection.get_connection_params() | {"cursor_factory": None, "context": None}
+    parameters: dict[str, Any] = connection.get_connection_params() | {"cursor_factory": None, "context": None}
     return psycopg.connect(**parameters, autocommit=True)
 
 
