@@ -5,8 +5,11 @@ from playwright.sync_api import expect
 from tests.api.helpers import corner
 from tests.browser.steps import search_map
 
-_PAINTED = """() => [...document.querySelectorAll("canvas.leaflet-tile")].some((tile) =>
-    tile.getContext("2d").getImageData(0, 0, tile.width, tile.height).data.some(Boolean))"""
+_PAINTED = """() => [...document.querySelectorAll("canvas.leaflet-tile")].some((tile) => {
+    const copy = new OffscreenCanvas(tile.width, tile.height).getContext("2d");
+    copy.drawImage(tile, 0, 0);
+    return copy.getImageData(0, 0, tile.width, tile.height).data.some(Boolean);
+})"""
 
 
 def test_pipes_are_drawn_and_found_by_id_or_by_coordinates_in_either_order(english, town):

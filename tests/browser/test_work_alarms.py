@@ -6,7 +6,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from tests.browser.steps import search_map
-from tests.browser.town import BURST_PIPE, pipes_zip
+from tests.browser.town import BURST_PIPE, START, pipes_zip
 from tests.browser.visitor import PHONE
 from tests.stack import finished_job
 
@@ -83,3 +83,15 @@ def test_a_viewer_on_a_phone_sees_all_and_is_offered_no_change(server, visit, to
     page.get_by_role("link", name="Waveforms and picks").click()
     expect(page.get_by_label("Use the pick of T1")).to_be_disabled()
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
+
+
+def test_a_wide_region_is_never_presented_as_a_place_to_dig(english, town):
+    picks = [{"transmitter": name, "time": START.isoformat(), "sigma_s": 1} for name in ("T1", "T2")]
+    job = finished_job(town.client, town.client.post(f"networks/{town.id}/recordings/typed/", json={"picks": picks}))
+    page = english.page
+    english.open(town.page())
+    expect(page.locator(".alarm-card strong")).to_have_text("Wide region")
+    for path in ("", "/work-order"):
+        english.open(f"/alarms/{job['result']['alarm']}{path}")
+        expect(page.get_by_text("do not dig at the first guess")).to_be_visible()
+        expect(page.get_by_role("term").filter(has_text="Best point")).to_have_count(0)

@@ -6,6 +6,7 @@ import { withQuery } from "../lib/api";
 import { revisionPath, useNetwork } from "../lib/context";
 import { coordinateFacts } from "../lib/coordinates";
 import { plural, t } from "../lib/i18n";
+import { isWide, searchLength } from "../lib/regions";
 import { useApi } from "../lib/requests";
 import type { Branch, MapView, Pipe, Position, Revision } from "../lib/types";
 import { formatDistance, formatPercent, length } from "../lib/units";
@@ -46,7 +47,10 @@ export function BestPoint({ best, view, revision, more = [] }: BestPointProps) {
   return (
     <Facts
       items={[
-        [t("Best point", "最可能位置"), <strong key="place">{describePlace(best)}</strong>],
+        [
+          isWide(searchLength(view)) ? t("First guess", "初步推测") : t("Best point", "最可能位置"),
+          <strong key="place">{describePlace(best)}</strong>,
+        ],
         ...coordinateFacts({ ...best, ...view.own_coordinates }, localGrid),
         ...more,
       ]}

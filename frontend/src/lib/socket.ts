@@ -2,6 +2,7 @@ import { announce, type Message } from "./events";
 import { preferences } from "./preferences";
 
 const LONGEST_WAIT_MS = 5000;
+const FIRST_CATCH_UP_MS = 1000;
 // The server beats every 5 s. A pulled cable closes nothing, so only the silence shows it.
 const LONGEST_SILENCE_MS = 17_000;
 
@@ -10,6 +11,7 @@ export function watchNetwork(id: number): () => void {
   const url = `${location.origin.replace(/^http/, "ws")}/ws/networks/${id}/?language=${preferences.language}`;
   let socket: WebSocket;
   let timer: number | undefined;
+  let catchUp: number | undefined;
   let failures = 0;
 
   function after(delay_ms: number, step: () => void) {
@@ -19,6 +21,7 @@ export function watchNetwork(id: number): () => void {
 
   function close() {
     const old = socket;
+    clearTimeout(catchUp);
     clearTimeout(timer);
     old.onclose = null;
     old.onmessage = null;
@@ -35,8 +38,10 @@ export function watchNetwork(id: number): () => void {
 
   function hear(message: Message) {
     after(LONGEST_SILENCE_MS, lost);
-    if (message.type === "hello") failures = 0;
-    announce(message.type === "hello" ? { type: "connected" } : message);
+    if (message.type !== "hello") return announce(message);
+    // Everything is fetched again on connecting. On a page only just opened, that can wait for the first map.
+    catchUp = window.setTimeout(() => announce({ type: "connected" }), failures ? 0 : FIRST_CATCH_UP_MS);
+    failures = 0;
   }
 
   function open() {

@@ -2,8 +2,8 @@ import { useState } from "preact/hooks";
 import { RAMP } from "../lib/colours";
 import { t } from "../lib/i18n";
 import { bore } from "../lib/units";
+import { BORE_CLASSES } from "./bores";
 import type { MarkerShape } from "./overlays";
-import { BORE_CLASSES } from "./pipeTiles";
 
 export type LegendItem =
   | { label: string; colour: string; shape?: MarkerShape | "line" | "dashed" | "area" }
@@ -37,7 +37,9 @@ function Entry({ item }: { item: LegendItem }) {
 
 export function Legend({ items, still }: { items: LegendItem[]; still: boolean }) {
   const [open, setOpen] = useState(still || innerWidth > 800);
-  const limits = BORE_CLASSES.slice(1).map(({ from_mm }) => Math.round(bore.show(from_mm / 1000)));
+  const limits = BORE_CLASSES.slice(1)
+    .map(({ from_mm }) => bore.format(from_mm / 1000))
+    .join(", ");
   return (
     <div class="map-card legend">
       {!still && (
@@ -50,16 +52,13 @@ export function Legend({ items, still }: { items: LegendItem[]; still: boolean }
           {items.map((item) => (
             <Entry key={item.label} item={item} />
           ))}
-          <li>
+          <li title={t(`Heavier from ${limits}`, `${limits} 起加粗`)}>
             <span class="swatch">
               {BORE_CLASSES.map(({ colour, width_px }) => (
                 <span key={colour} style={{ background: colour, height: `${width_px}px`, width: "18px" }} />
               ))}
             </span>
-            {t(
-              `Pipes, heavier from ${limits.join(", ")} ${bore.symbol}`,
-              `管道（${limits.join("、")} ${bore.symbol} 起加粗）`,
-            )}
+            {t("Pipes by bore", "管道（按管径）")}
           </li>
         </ul>
       )}

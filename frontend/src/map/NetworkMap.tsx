@@ -2,7 +2,7 @@ import L from "leaflet";
 import "leaflet/dist/leaflet.css";
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { Icon, type IconName } from "../components";
+import { Empty, Icon, type IconName } from "../components";
 import { apiUrl } from "../lib/api";
 import { COLOURS } from "../lib/colours";
 import { revisionPath, useNetwork, useSession } from "../lib/context";
@@ -195,6 +195,13 @@ export function NetworkMap(props: NetworkMapProps) {
                 />
               )}
               <Tool icon="fit" label={t("Whole network", "显示全网")} onClick={() => show(map, revision?.bbox, true)} />
+            </div>
+          )}
+          {!revision && !props.fit && !prompt && (
+            <div class="map-empty">
+              <Empty title={t("No pipes yet", "尚无管线")}>
+                {t("The map fills once they are imported.", "导入管线后即显示地图。")}
+              </Empty>
             </div>
           )}
           {prompt && (

@@ -13,6 +13,7 @@ export const MapContext = createContext<L.Map | null>(null);
 /** From the bottom up. Markers lie above them all. */
 export const PANES = ["areas", "pipes", "under", "lines", "over"] as const;
 const MOST_SHAPES_AS_SVG = 1000;
+const MOST_GLOWING = 100;
 
 export function useMap(): L.Map {
   return useContext(MapContext) as L.Map;
@@ -115,15 +116,17 @@ export function regionColours(stretches: readonly Omit<Stretch, "lines">[]): str
 /** A search region, coloured by probability. Its legend entry is `REGION_LEGEND`. */
 export function Region({ stretches }: { stretches: readonly Stretch[] }) {
   const colours = regionColours(stretches);
+  // A short region must be found at a glance, while heavy lines would turn a wide one into a blot.
+  const few = stretches.length <= MOST_GLOWING;
   const items = stretches.map(({ pipe, lines, from_m, to_m, probability }, index) => ({
     lines,
     colour: colours[index] as string,
-    width: 7,
+    width: few ? 7 : 3,
     title: `${pipe} · ${formatDistance(to_m - from_m)} · ${formatPercent(probability)}`,
   }));
   const glow = { lines: stretches.flatMap(({ lines }) => lines), colour: "#ffd66b", width: 22, opacity: 0.45 };
   // The likeliest are drawn last, so that they stay whole where stretches meet.
-  return <Lines items={[glow, ...items.toReversed()]} />;
+  return <Lines items={[...(few ? [glow] : []), ...items.toReversed()]} />;
 }
 
 export type MarkerShape =

@@ -17,7 +17,7 @@ import {
   TRANSMITTER_LEGEND,
   TransmitterMarkers,
 } from "../../map";
-import { DRY_LEGEND, type Isolation, IsolationLayer, isolationPoints, VALVE_LEGEND } from "./Isolation";
+import { canDraw, DRY_LEGEND, type Isolation, IsolationLayer, isolationPoints, VALVE_LEGEND } from "./Isolation";
 import { SOURCES } from "./words";
 
 const FOUND_LEGEND = { label: t("Found here", "实际漏点"), colour: COLOURS.good, shape: "cross" } as const;
@@ -51,13 +51,13 @@ export function AlarmMap({ alarm, evidence, isolation, branch, highlight, ...res
   const others = dissent.flatMap(({ best: point, source, withdrawn }) =>
     point && !withdrawn && point.pipe !== best?.pipe ? { at: lonLatOf(point), name: SOURCES[source] } : [],
   );
+  const valves = canDraw(isolation);
   const points = [
     ...(best ? [lonLatOf(best)] : rings.flat()),
     ...(alarm.found ? [lonLatOf(alarm.found)] : []),
     ...others.map(({ at }) => at),
-    ...isolationPoints(isolation),
+    ...(valves ? isolationPoints(isolation) : []),
   ];
-  const valves = Boolean(isolation?.valves.length);
   const legend = [
     view.branches.length > 0 && REGION_LEGEND,
     best !== null && BEST_LEGEND,

@@ -24,7 +24,7 @@ import { formatDistance } from "../../lib/units";
 import { useTicking } from "../../lib/useInterval";
 import { AlarmBadges } from "./AlarmCard";
 import { AlarmMap } from "./AlarmMap";
-import { IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
+import { branchToIsolate, canDraw, IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
 import { beganText, Cautions, isRanked, SourceSection, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
 import { Found, Trail, updateAlarm, Workflow } from "./Workflow";
@@ -55,6 +55,7 @@ function Summary({ alarm }: { alarm: Alarm }) {
           [t("Lost", "累计漏失"), lostText(alarm)],
         ]}
       />
+      <small>{t(`Evidence: ${sourcesText(alarm)}`, `证据：${sourcesText(alarm)}`)}</small>
       <Workflow alarm={alarm} />
     </section>
   );
@@ -104,7 +105,7 @@ function OneAlarm({ alarm }: { alarm: Alarm }) {
   const [hovered, setHovered] = useState<string | null>(null);
   const [placing, setPlacing] = useState(false);
   const evidence = alarm.evidence.find(({ id }) => `${id}` === query.evidence);
-  const branch = alarm.region.some(({ pipe }) => pipe === query.branch) ? query.branch : undefined;
+  const branch = branchToIsolate(alarm, query.branch);
   const isolation = useIsolation(alarm, branch);
   const mark = useAction(([lon, lat]: LonLat) =>
     updateAlarm(alarm, { found: { lon, lat } }).then(() => setPlacing(false)),
@@ -135,7 +136,7 @@ function OneAlarm({ alarm }: { alarm: Alarm }) {
       {t("Work order", "工单")}
     </a>
   );
-  const onMap = Boolean(isolation.value?.valves.length) && (
+  const onMap = canDraw(isolation.value) && (
     <Checkbox
       label={t("On the map", "在地图上显示")}
       value={query.valves !== "hidden"}
@@ -144,17 +145,17 @@ function OneAlarm({ alarm }: { alarm: Alarm }) {
   );
   const began = beganText(alarm, alarm.sources.includes("wave"));
   return (
-    <MapPage
-      title={title}
-      lead={`${began} · ${formatAgo(alarm.origin_time)} · ${sourcesText(alarm)}`}
-      actions={workOrder}
-      map={map}
-    >
+    <MapPage title={title} lead={`${began} · ${formatAgo(alarm.origin_time)}`} actions={workOrder} map={map}>
       <Summary alarm={alarm} />
       <WhereToLook alarm={alarm} evidence={evidence} onHover={setHovered} />
       {(alarm.region.length > 0 || alarm.found) && (
         <Section title={isolationTitle(alarm, branch)} actions={onMap}>
           {isolation.value && <IsolationFacts isolation={isolation.value} most={12} />}
+          {isolation.value?.valves_known && !branch && !alarm.found && alarm.map.branches.length > 1 && (
+            <small>
+              {t("Click a branch above to isolate it alone.", "点击上方的管段，可查看单独隔离该管段的方案。")}
+            </small>
+          )}
           {!isolation.value && (isolation.error ? <ErrorNotice error={isolation.error} /> : <Waiting />)}
         </Section>
       )}

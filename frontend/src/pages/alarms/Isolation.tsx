@@ -5,6 +5,7 @@ import { api } from "../../lib/api";
 import { COLOURS } from "../../lib/colours";
 import { revisionPath, useNetwork } from "../../lib/context";
 import { plural, t } from "../../lib/i18n";
+import { isWide } from "../../lib/regions";
 import type { Alarm, LonLat, StretchFeatures } from "../../lib/types";
 import { formatDistance } from "../../lib/units";
 import { usePromise } from "../../lib/usePromise";
@@ -21,12 +22,20 @@ export interface Isolation {
   geometry: StretchFeatures | null;
 }
 
+const MOST_VALVES_DRAWN = 30;
+
 export const VALVE_LEGEND = {
   label: t("Valve to close", "需关闭的阀门"),
   colour: COLOURS.ink,
   shape: "valve",
 } as const;
 export const DRY_LEGEND = { label: t("Loses supply", "停供管段"), colour: "#b9a5dc" };
+
+/** The one branch to isolate: the chosen one, or the first of a region too wide to shut off. */
+export function branchToIsolate({ map, search_length_m }: Alarm, chosen?: string): string | undefined {
+  if (map.branches.some(({ pipe }) => pipe === chosen)) return chosen;
+  return isWide(search_length_m) ? map.branches[0]?.pipe : undefined;
+}
 
 /** For the place where the leak was found once that is known, else for one branch or the whole region. */
 export function useIsolation(alarm: Alarm, branch?: string): { value?: Isolation; error?: Error } {
@@ -43,6 +52,11 @@ export function useIsolation(alarm: Alarm, branch?: string): { value?: Isolation
 export function isolationTitle({ found }: Alarm, branch?: string): string {
   if (found) return t("To isolate the leak", "隔离漏点");
   return branch ? t(`To isolate pipe ${branch}`, `隔离管道 ${branch}`) : t("To isolate the region", "隔离排查范围");
+}
+
+/** A wide region has too many valves to draw or to close; a crew narrows it to a branch first. */
+export function canDraw(isolation: Isolation | undefined): boolean {
+  return Boolean(isolation?.valves.length && isolation.valves.length <= MOST_VALVES_DRAWN);
 }
 
 export function isolationPoints(isolation: Isolation | undefined): LonLat[] {

@@ -4,6 +4,7 @@ import type { ComponentType } from "preact";
 import { Badge, Contained, Facts, Notice, Section } from "../../components";
 import { describePlace } from "../../components/Where";
 import { t } from "../../lib/i18n";
+import { isWide } from "../../lib/regions";
 import { formatDuration, formatTime, toSeconds } from "../../lib/time";
 import type { Alarm, Evidence, EvidenceProps } from "../../lib/types";
 import { formatDistance } from "../../lib/units";
@@ -38,6 +39,14 @@ export function Cautions({ alarm }: { alarm: Alarm }) {
           {t("A second look no longer sees a leak. Check the evidence.", "复核后已不再检出漏损，请核对证据。")}
         </Notice>
       )}
+      {isWide(alarm.search_length_m) && (
+        <Notice tone="warning">
+          {t(
+            "The region is wide, so do not dig at the first guess. Listen along the branches in order.",
+            "排查范围较大，请勿直接在初步推测点开挖，应按顺序逐段听漏。",
+          )}
+        </Notice>
+      )}
       {isRanked(alarm) && (
         <Notice tone="warning">
           {t(
@@ -68,7 +77,7 @@ export function SourceSection({ alarm, evidence }: EvidenceProps) {
           [t("Detected", "检出"), source !== "wave" && t(`${delay} later`, `${delay}后`)],
           [t("Stopped", "停止"), ended_at && formatTime(ended_at, "minute")],
           [t("Zone", "分区"), zone || null],
-          [t("Place", "位置"), best && describePlace(best)],
+          [isWide(search_length_m) ? t("First guess", "初步推测") : t("Place", "位置"), best && describePlace(best)],
           [t("To search", "排查长度"), search_length_m !== null && formatDistance(search_length_m)],
           [t("Size", "漏量"), sizeText(evidence)],
           [t("Lost", "累计漏失"), lostText(evidence)],

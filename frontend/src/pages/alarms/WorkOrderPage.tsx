@@ -11,7 +11,7 @@ import { bore, formatDistance } from "../../lib/units";
 import { describeMaterial } from "../../map/PipeFinder";
 import { AlarmBadges } from "./AlarmCard";
 import { AlarmMap } from "./AlarmMap";
-import { IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
+import { branchToIsolate, IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
 import { beganText, Cautions, isRanked, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
 import { alarmTitle, certaintyText, SOURCES, sizeText, whereText } from "./words";
@@ -45,7 +45,8 @@ function describePipe(pipe: Pipe): string {
 
 function Sheet({ alarm }: { alarm: Alarm }) {
   const network = useNetwork();
-  const isolation = useIsolation(alarm);
+  const branch = branchToIsolate(alarm);
+  const isolation = useIsolation(alarm, branch);
   const pipe = usePipe(alarm.revision, alarm.best?.pipe);
   const note = alarm.trail.findLast((entry) => entry.note)?.note;
   // Only the newest of each source counts towards the alarm.
@@ -82,7 +83,7 @@ function Sheet({ alarm }: { alarm: Alarm }) {
             <Branches ranked={isRanked(alarm)} view={alarm.map} most={8} />
           </div>
           <div class="stack">
-            <h2>{isolationTitle(alarm)}</h2>
+            <h2>{isolationTitle(alarm, branch)}</h2>
             {isolation.value && <IsolationFacts isolation={isolation.value} most={8} />}
             <ErrorNotice error={isolation.error} />
           </div>

@@ -3,6 +3,7 @@
 import type { Tone } from "../../components";
 import { COLOURS } from "../../lib/colours";
 import { t } from "../../lib/i18n";
+import { isWide } from "../../lib/regions";
 import type { AlarmRow, Assessment, Source, Status } from "../../lib/types";
 import { flow, formatDistance, formatNumber } from "../../lib/units";
 
@@ -36,7 +37,8 @@ export function alarmTitle({ id }: { id: number }): string {
   return t(`Alarm ${id}`, `报警 ${id}`);
 }
 
-export function whereText({ best, zone, withdrawn }: Assessment): string {
+export function whereText({ best, zone, withdrawn, search_length_m }: Assessment): string {
+  if (isWide(search_length_m)) return t("Wide region", "范围较大");
   if (best) return t(`Pipe ${best.pipe}`, `管道 ${best.pipe}`);
   if (zone) return t(`Zone ${zone}`, `分区 ${zone}`);
   return withdrawn ? t("No longer seen", "已不再检出") : t("Not located", "未能定位");

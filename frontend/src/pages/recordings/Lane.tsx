@@ -86,7 +86,12 @@ export function Lane(props: LaneProps) {
     width: percentAlong(span, span[0] + Math.abs(selection[1] - selection[0])),
   };
   return (
-    <li class="lane" style={{ height }} onPointerEnter={() => onHover(name)} onPointerLeave={() => onHover(null)}>
+    <li
+      class="lane"
+      style={{ height: `${height}px` }}
+      onPointerEnter={() => onHover(name)}
+      onPointerLeave={() => onHover(null)}
+    >
       <Heading {...props} />
       {/* biome-ignore lint/a11y/noStaticElementInteractions: the buttons above zoom by keyboard */}
       <div

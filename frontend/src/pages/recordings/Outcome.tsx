@@ -6,6 +6,7 @@ import { api } from "../../lib/api";
 import { can, useNetwork } from "../../lib/context";
 import { announce } from "../../lib/events";
 import { t } from "../../lib/i18n";
+import { searchLength } from "../../lib/regions";
 import { useAction } from "../../lib/requests";
 import { useQuery } from "../../lib/router";
 import { formatClock, formatTime } from "../../lib/time";
@@ -78,7 +79,7 @@ export function Standing({ path, recording, solution }: OutcomeProps) {
 export function Outcome({ recording, solution }: Omit<OutcomeProps, "path">) {
   const { result, map: view, revision } = solution;
   const { best, event, flow_lps, origin_time, speed_factor, picks } = result;
-  const search_m = view.branches.reduce((sum, { length_m }) => sum + length_m, 0);
+  const search_m = searchLength(view);
   const truth = recording.simulated_burst;
   const miss = apart(truth, best);
   return (

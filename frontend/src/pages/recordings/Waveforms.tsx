@@ -63,7 +63,7 @@ function ZoomButtons({
 }
 
 function Key({ measured, predicted, editable }: Record<"measured" | "predicted" | "editable", boolean>) {
-  const line = (colour: string) => <span class="symbol line" style={{ color: colour, height: 2 }} />;
+  const line = (colour: string) => <span class="symbol line" style={{ color: colour, height: "2px" }} />;
   return (
     <small class="row wave-key">
       {measured && (
@@ -104,7 +104,7 @@ function Stack({ path, solution, picks, onPicks, onHover, traces, children }: Wa
   const span = zoomed && zoomed[1] - zoomed[0] > 0 && zoomed.every(Number.isFinite) ? zoomed : arrivals;
   const detail = useDetail(`${path}waveforms/`, lanes, span);
   const shown = all ? lanes : lanes.slice(0, FIRST_LANES);
-  const height = Math.floor(Math.min(Math.max((innerHeight * 0.48 - 82) / shown.length, 31), 90));
+  const height = Math.floor(Math.min(Math.max((innerHeight * 0.48 - 82) / shown.length, 31), traces.length ? 90 : 36));
   const { ticks, step_s } = ticksIn(span, innerWidth < 900 ? 3 : 9);
 
   function onZoom(to: Span | null) {

@@ -21,9 +21,18 @@ import { t } from "../../lib/i18n";
 import { useAction } from "../../lib/requests";
 import { useQuery } from "../../lib/router";
 import { useTransmitters } from "../../lib/transmitters";
-import type { LonLat, PipePoint, Transmitter } from "../../lib/types";
+import type { Bbox, LonLat, PipePoint, Transmitter } from "../../lib/types";
 import { formatDistance } from "../../lib/units";
-import { Lines, lonLatOf, Marker, NetworkMap, TRANSMITTER_LEGEND, TransmitterMarkers, UNUSED_LEGEND } from "../../map";
+import {
+  bboxOf,
+  Lines,
+  lonLatOf,
+  Marker,
+  NetworkMap,
+  TRANSMITTER_LEGEND,
+  TransmitterMarkers,
+  UNUSED_LEGEND,
+} from "../../map";
 import { ImportList } from "./ImportList";
 import { type Draft, TransmitterForm } from "./TransmitterForm";
 
@@ -73,6 +82,7 @@ export default function TransmittersPage() {
   const [placing, setPlacing] = useState<"new" | "moved" | null>(null);
   const [draft, setDraft] = useState<Draft | null>(null);
   const [removing, setRemoving] = useState(false);
+  const [fit, setFit] = useState<Bbox>();
   const all = transmitters.data ?? [];
   const selected = all.find(({ id }) => `${id}` === query.transmitter);
   const editable = can(network, "engineer");
@@ -150,6 +160,8 @@ export default function TransmittersPage() {
   );
   const map = (
     <NetworkMap
+      fit={fit}
+      inset
       legend={[TRANSMITTER_LEGEND, UNUSED_LEGEND]}
       onClick={placing ? (placing === "new" ? propose : move) : undefined}
       prompt={
@@ -204,6 +216,9 @@ export default function TransmittersPage() {
             submit={t("Save", "保存")}
             buttons={
               <>
+                <button type="button" onClick={() => setFit(bboxOf([lonLatOf(selected)]))}>
+                  {t("Zoom to", "放大查看")}
+                </button>
                 <button type="button" onClick={() => setPlacing("moved")}>
                   {t("Move", "移动")}
                 </button>
