@@ -69,7 +69,7 @@ AUTH_PASSWORD_VALIDATORS = [
 
 _database: dict[str, Any] = dict(dj_database_url.parse(os.environ.get("DATABASE_URL") or "postgres:///leakweb"))
 _database |= {"ENGINE": "django.contrib.gis.db.backends.postgis", "CONN_HEALTH_CHECKS": True}
-_database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
+_database["OPTIONS"] = {"connect_timeout": 10, "tcp_user_timeout": 30_000, **_database.get("OPTIONS", {})}
 DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -3,7 +3,6 @@
 import argparse
 import os
 import queue
-import signal
 import sys
 import time
 from pathlib import Path
@@ -36,8 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(
             "Give a --client-id, and a --prefix without # or +.", "请提供 --client-id，且 --prefix 不能含 # 或 +。"
         )
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with attached():
+    with attached(start=False):
         migrate()
         bridge = _Bridge(arguments)
         try:
