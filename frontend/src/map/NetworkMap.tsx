@@ -75,10 +75,13 @@ function useLeaflet(still: boolean, setUp: (map: L.Map) => void) {
 function show(map: L.Map, bbox: Bbox | undefined, animate: boolean): void {
   const margin = map.getSize().multiplyBy(0.05);
   const frame = map.getContainer().parentElement as HTMLElement;
-  // The search box lies over the top, and the legend over the bottom.
+  // The legend lies over the bottom and the search box over the top, or on paper the inset, which cannot be moved off.
   const covered = (part: string) =>
     margin.add([0, frame.querySelector<HTMLElement>(`:scope > ${part}`)?.offsetHeight ?? 0]);
-  const paddings = { paddingTopLeft: covered(".pipe-finder search"), paddingBottomRight: covered(".legend") };
+  const paddings = {
+    paddingTopLeft: covered(frame.matches(".still") ? ".map-inset" : ".pipe-finder search"),
+    paddingBottomRight: covered(".legend"),
+  };
   if (bbox) map.fitBounds(toBounds(bbox), { ...paddings, maxZoom: CLOSEST_FIT, animate });
   else map.setView([25, 60], 2);
 }
@@ -165,12 +168,14 @@ export function NetworkMap(props: NetworkMapProps) {
     });
     show(created, fit, false);
   });
-  useLayoutEffect(() => map && show(map.invalidateSize(), fit, false), [map, String(fit)]);
   const devices = useDevices(shown ?? revision?.id, view && view.zoom >= DEVICES_FROM_ZOOM ? view.bbox : undefined);
   const close = map && view && revision && view.zoom > map.getBoundsZoom(toBounds(revision.bbox)) + INSET_FROM_LEVELS;
+  // A still map shares its sheet with text that arrives later, and nobody can pan it.
+  const refit = still && [Boolean(view), map?.getSize().y];
+  useLayoutEffect(() => map && show(map.invalidateSize(), fit, false), [map, String([fit, refit])]);
 
   return (
-    <div class={props.onClick ? "map placing" : "map"}>
+    <div class={`map${props.onClick ? " placing" : ""}${still ? " still" : ""}`}>
       <div ref={element} class="map-canvas" role="application" aria-label={t("Map of the network", "管网地图")} />
       {map && (
         <MapContext.Provider value={map}>
@@ -209,7 +214,7 @@ export function NetworkMap(props: NetworkMapProps) {
               {prompt}
             </div>
           )}
-          {props.inset && close && (
+          {props.inset && view && revision && (still || close) && (
             <Inset
               revision={shown ?? revision.id}
               bbox={revision.bbox}

@@ -4,6 +4,7 @@ import { type Column, ErrorNotice, Facts, Icon, Loaded, Table } from "../../comp
 import { BestPoint, Branches, describePlace, usePipe } from "../../components/Where";
 import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
+import { isWide } from "../../lib/regions";
 import type { PageProps } from "../../lib/router";
 import { formatTime, timeZone } from "../../lib/time";
 import type { Alarm, Evidence, Pipe } from "../../lib/types";
@@ -21,7 +22,8 @@ const EVIDENCE_COLUMNS: Column<Evidence>[] = [
   { title: t("Began", "开始"), cell: (evidence) => beganText(evidence, evidence.source === "wave") },
   {
     title: t("Place", "位置"),
-    cell: (evidence) => (evidence.best ? describePlace(evidence.best) : whereText(evidence)),
+    cell: (evidence) =>
+      evidence.best && !isWide(evidence.search_length_m) ? describePlace(evidence.best) : whereText(evidence),
   },
   { title: t("To search", "排查长度"), numeric: true, cell: (evidence) => formatDistance(evidence.search_length_m) },
   { title: t("Size", "漏量"), numeric: true, cell: (evidence) => sizeText(evidence) ?? "–" },
