@@ -1,0 +1,102 @@
+"""When a tracked leak deserves an alarm, and when its place deserves a crew."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from detection.flow.result import Size
+from detection.pressure.places import Whereabouts, whereabouts
+from detection.pressure.tracks import Track
+from detection.pressure.window import DAY_S
+from networks.physics.hydraulics import Model
+
+_ALARM_EVIDENCE = 20.0
+_ALARM_SIGMAS = 4.0
+_LASTING_S = 6 * 3600.0  # a hydrant or a fire is over sooner
+_FIRST_DAYS_S = 7 * DAY_S  # a leak older than the readings is at first hard to tell from a wrong model
+# A wasted trip costs about as much as this much water, which is what 500 buys at 0.80 a cubic metre.
+_TRIP_M3 = 625.0
+_WAIT_S = DAY_S
+_LEAST_CONFIDENCE = 0.75
+_MOST_CONFIDENCE = 0.9
+
+
+@dataclass
+class Alert:
+    """`kind`, `started_s` and `detected_s` are fixed at detection, and `pipe` at `located_s`; the rest moves on.
+
+    With a `gauge` it is no leak: that gauge alone has shifted.
+    """
+
+    number: int
+    kind: str  # burst, gradual, or old for one that ran before the first reading
+    started_s: float
+    detected_s: float
+    where: Whereabouts
+    first_pipe: str
+    sizes: list[Size] = field(default_factory=list)
+    pipe: str | None = None
+    located_s: float | None = None
+    ended_s: float | None = None
+    withdrawn: bool = False
+    closed_s: float | None = None  # when the repair or the mistake was seen
+    gauge: int | None = None
+
+
+def review(
+    alerts: dict[int, Alert],
+    tracks: Sequence[Track],
+    model: Model,
+    now_s: float,
+    first_s: float,
+    least_m3s: float,
+    onsets_s: Sequence[float] = (),
+) -> None:
+    """Bring `alerts`, which go by the tracks' numbers, up to date. `onsets_s` are the starts of fresh flow alarms."""
+    tracked = {track.number: track for track in tracks}
+    for alert in alerts.values():
+        track = tracked.get(alert.number)
+        if alert.closed_s is None and (track is None or track.ended_s is not None):
+            alert.withdrawn, alert.closed_s = track is None, now_s
+        if track is not None:
+            alert.ended_s = track.ended_s
+    for track in tracks:
+        known = alerts.get(track.number)
+        if track.ended_s is not None or not track.changes:
+            continue
+        vouched = any(abs(track.started_s - onset_s) < _LASTING_S for onset_s in onsets_s)
+        lasting_s = _FIRST_DAYS_S if track.started_s <= first_s else 0.0 if vouched else _LASTING_S
+        flow_m3s, gauge = track.flow_m3s(now_s), track.site - len(model.pipes)
+        large = (flow_m3s if gauge < 0 else abs(flow_m3s)) > max(least_m3s, _ALARM_SIGMAS * track.sigma_m3s)
+        if known is None and not (large and track.evidence > _ALARM_EVIDENCE and now_s - track.started_s > lasting_s):
+            continue
+        where = whereabouts(model, track.probability[: len(model.pipes)])
+        alert = known or Alert(track.number, _kind(track, now_s, first_s), track.started_s, now_s, where, where.pipe)
+        steady = known is not None and _near(model, known.where.pipe, where.pipe)
+        alerts[track.number], alert.where, alert.gauge = alert, where, gauge if gauge >= 0 else None
+        if gauge >= 0:
+            continue
+        if not alert.sizes:
+            alert.detected_s, alert.first_pipe = now_s, where.pipe
+        alert.sizes.append(Size(now_s, 1000 * flow_m3s, 1000 * float(np.hypot(track.sigma_m3s, 0.1 * flow_m3s))))
+        if alert.pipe is None and steady and large and _worth_a_trip(where.within_reach, flow_m3s):
+            alert.pipe, alert.located_s = where.pipe, now_s
+
+
+def _kind(track: Track, now_s: float, first_s: float) -> str:
+    if track.started_s <= first_s:
+        return "old"
+    stepped_m3s = sum(change.size_m3s for change in track.changes if change.abrupt)
+    return "burst" if stepped_m3s > 0.7 * track.flow_m3s(now_s) else "gradual"
+
+
+def _near(model: Model, first: str, second: str) -> bool:
+    first_pipe, second_pipe = np.searchsorted(model.pipes, [model.link_index[first], model.link_index[second]])
+    return bool(model.pipe_distances_m(int(first_pipe))[second_pipe] < 200.0)
+
+
+def _worth_a_trip(within_reach: float, flow_m3s: float) -> bool:
+    """Go once the risk of a wasted trip is under the water that another day of waiting would lose."""
+    needed = _TRIP_M3 / (_TRIP_M3 + flow_m3s * _WAIT_S)
+    return within_reach >= float(np.clip(needed, _LEAST_CONFIDENCE, _MOST_CONFIDENCE))

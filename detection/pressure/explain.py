@@ -1,0 +1,275 @@
+"""Explain a window with as few leaks as it needs: add, move, re-date, end and drop them by their evidence."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from detection.pressure.sites import Match, Sites
+from detection.pressure.tracks import Change, Track
+from detection.pressure.window import DAY_S, Background, Columns, Fit, Window
+from networks.physics.arrays import Floats
+
+LEAST_SHARE = 0.1  # the smallest leak worth an alarm, as a share of the usual one
+_ROUNDS = 10
+_MOVE_GAIN = 1.0
+_NEW_EVIDENCE = 8.0
+_KEPT_EVIDENCE = 2.0
+_BENDING_EVIDENCE = 30.0  # under this a straight ramp is all that the data can bear
+_CORRELATED_NOISE = 2.0  # neighbouring blocks share errors, and so say less than independent ones would
+# Slow changes, as (abrupt, age in days), take turns by day. A rough age will do: it is refined once one stands out.
+_SLOW_CHANGES = (((True, 3), (False, 25)), ((False, 8), (True, 50)), ((True, 3), (False, 50)))
+_REPAIRED_SHARE = 0.35
+_SHADOW = 0.001
+_SETTLING_S = 4 * DAY_S
+
+
+@dataclass(frozen=True, eq=False)
+class _Proposal:
+    change: Change
+    match: Match
+    evidence: float
+    peak: float
+
+
+class Explainer:
+    """`relinearise` solves again the blocks whose leaks have changed much, and says whether there were any."""
+
+    def __init__(self, window: Window, sites: Sites, tracks: list[Track], next_number: int = 1) -> None:
+        self.window, self.sites, self.tracks, self.next_number = window, sites, tracks, next_number
+        self.least_m3s = LEAST_SHARE * sites.usual_m3s
+        self.misfit = 1.0
+        self._unsure: set[Track] = set()
+        self.refit(fresh=True)
+
+    @property
+    def _noise(self) -> float:
+        return _CORRELATED_NOISE * self.misfit
+
+    def refit(self, *, fresh: bool = False) -> None:
+        """`fresh` when the window's blocks have changed."""
+        window = self.window
+        if fresh:
+            self.background = Background(window)
+        self._active = [track for track in self.tracks if track.changes]
+        columns = [
+            Columns(self.sites.places[t.site], t.shapes(window.spans_s), np.array([c.sd_m3s for c in t.changes]))
+            for t in self._active
+        ]
+        self.fit = fit = Fit(self.background, columns)
+        for index, track in enumerate(self._active):
+            own = fit.owner == index
+            for change, size_m3s in zip(track.changes, fit.sizes[own].tolist(), strict=True):
+                change.size_m3s = size_m3s
+            latest = track.shapes(window.spans_s[[np.argmax(window.spans_s[:, 1])]])[:, 0]
+            track.sigma_m3s = float(np.sqrt(self._noise * latest @ fit.size_covariance[np.ix_(own, own)] @ latest))
+        if window.designs:
+            self.misfit = max(float(np.median(self.block_misfits()[window.slots])), 1.0)
+
+    def block_misfits(self) -> Floats:
+        """Each slot's mean square residual, which is one when noise alone is left."""
+        return np.asarray(np.sum(self.fit.residuals**2, axis=1) / np.maximum((self.window.values != 0).sum(axis=1), 1))
+
+    def explain(self, now_s: float, relinearise: Callable[[], bool], onsets_s: Sequence[float], *, slow: bool) -> None:
+        """`slow` also looks for changes that take days to show."""
+        for track in self.tracks:
+            if track.evidence > _BENDING_EVIDENCE or track.base_m3s > self.least_m3s:
+                track.keep_bending(now_s, self.least_m3s / 20)
+        self.refit(fresh=True)
+        day = int(now_s // DAY_S)
+        self._unsure = {
+            t for t in self._active if now_s - t.started_s < _SETTLING_S or (slow and (day + t.number) % 3 == 0)
+        }
+        searches = moves = 0
+        for round_ in range(_ROUNDS):
+            if self._end_repaired(now_s):
+                self.refit()
+            if self._drop_onset_blocks() | relinearise():
+                self.refit(fresh=True)
+            last = round_ == _ROUNDS - 1
+            if self._place_tracks(now_s, may_move=not last and moves < 3):
+                moves += 1
+                continue
+            searches, moves = searches + 1, 0
+            if last or searches > 3 or not self._search(now_s, onsets_s, slow):
+                break
+
+    def _place_tracks(self, now_s: float, *, may_move: bool) -> bool:
+        """Weigh the place of each unsure leak given the others, then make the one change that gains most."""
+        indices = [index for index, track in enumerate(self._active) if track in self._unsure]
+        if not indices:
+            return False
+        courses = np.array([self._active[index].course(self.window.spans_s) for index in indices])
+        peaks = np.maximum(np.abs(courses[:, self.window.slots]).max(axis=1), 1e-12)
+        for index, clue in zip(indices, self.fit.clues(courses / peaks[:, None], indices), strict=True):
+            self._weigh(self._active[index], self.sites.match(clue, self._noise, sign=1.0))
+        tracks = [self._active[index] for index in indices]
+        gains = {t: np.log(t.probability.max() / max(t.probability[t.site], 1e-300)) for t in tracks}
+        needless = [t for t in tracks if t.evidence < _KEPT_EVIDENCE and abs(t.base_m3s) < self.least_m3s / 2]
+        self._unsure = {track for track in tracks if gains[track] > _MOVE_GAIN or track in needless}
+        if not may_move:
+            return False
+        if needless:
+            self.tracks.remove(min(needless, key=lambda track: track.evidence))
+        elif self._unsure:
+            track = max(tracks, key=gains.__getitem__)
+            track.site = int(np.argmax(track.probability))
+        elif not any(self._merge_fall(track, now_s) for track in tracks):
+            return False
+        self.refit()
+        return True
+
+    def _weigh(self, track: Track, match: Match) -> None:
+        track.evidence = self.sites.evidence(match)
+        strength, likelihood = float(match.strength.max()), match.log_likelihood
+        if abs(track.base_m3s) < self.least_m3s / 10 or strength >= track.memory_strength:
+            track.memory, track.memory_strength = likelihood, strength
+        else:
+            likelihood = likelihood + (1 - strength / track.memory_strength) * track.memory
+        track.probability = self.sites.probability(likelihood)
+
+    def _merge_fall(self, fall: Track, now_s: float) -> bool:
+        """A negative leak beside a real one is that one's repair."""
+        lost_m3s = -fall.flow_m3s(now_s)
+        if lost_m3s < self.least_m3s / 2 or fall.base_m3s:
+            return False
+        running = [track for track in self.tracks if track.flow_m3s(now_s) > 0.6 * lost_m3s]
+        leak = max(running, key=lambda track: fall.memory[track.site], default=None)
+        if leak is None or fall.memory[leak.site] < -8:
+            return False
+        leak.changes += fall.changes
+        self.tracks.remove(fall)
+        self._unsure.add(leak)
+        return True
+
+    def _search(self, now_s: float, onsets_s: Sequence[float], slow: bool) -> bool:
+        starts_s = self.window.spans_s[self.window.slots, 0]
+        steps_s = [*starts_s[-3:-2], *(s for s in onsets_s if now_s - DAY_S * 2 < s < starts_s[-1])]
+        changes = [Change(time_s, True, 0.0) for time_s in steps_s]
+        if slow:
+            turn = _SLOW_CHANGES[int(now_s // DAY_S) % len(_SLOW_CHANGES)]
+            changes += [Change(max(now_s - age_d * DAY_S, self.window.start_s), abrupt, 0.0) for abrupt, age_d in turn]
+        best = max(self._proposals(changes), key=lambda proposal: proposal.evidence)
+        if best.evidence < _NEW_EVIDENCE / 2:
+            return False
+        best = self._dated(best, now_s, starts_s)
+        site = self.sites.first_guess(best.match)
+        size_m3s = float(best.match.size_m3s[site])
+        if best.evidence < _NEW_EVIDENCE or abs(size_m3s) < self.least_m3s / 5:
+            return False
+        best.change.sd_m3s = 3 * max(abs(size_m3s), self.least_m3s) / best.peak
+        if (owner := self._owner(best)) is not None:
+            self._amend(owner, best.change)
+            self._unsure.add(owner)
+            return True
+        probability = self.sites.probability(best.match.log_likelihood)
+        self.tracks.append(Track(self.next_number, site, best.change.time_s, [best.change], probability))
+        self.next_number += 1
+        self._unsure.update(self.tracks)
+        self.refit()
+        return True
+
+    def _proposals(self, changes: Sequence[Change]) -> list[_Proposal]:
+        shapes = np.array([change.shape(self.window.spans_s) for change in changes])
+        peaks = np.maximum(shapes.max(axis=1), 1e-9)
+        matches = [
+            self.sites.match(clue, self._noise * (1 + shadow))
+            for clue, shadow in zip(self.fit.clues(shapes / peaks[:, None]), self._shadows(shapes), strict=True)
+        ]
+        return [
+            _Proposal(change, match, self.sites.evidence(match), float(peak))
+            for change, match, peak in zip(changes, matches, peaks, strict=True)
+        ]
+
+    def _shadows(self, shapes: Floats) -> Floats:
+        """The error in a strong leak's signature comes and goes with it, so a change in step with it proves less."""
+        slots, shadows = self.window.slots, np.zeros(len(shapes))
+        varying = shapes[:, slots] - shapes[:, slots].mean(axis=1, keepdims=True)
+        for track in self._active:
+            course = track.course(self.window.spans_s)[slots]
+            course -= course.mean()
+            alike = (varying @ course) ** 2 / np.maximum(np.sum(varying**2, axis=1) * (course @ course), 1e-300)
+            shadows += _SHADOW * max(track.evidence, 0.0) * alike**2
+        return shadows
+
+    def _dated(self, rough: _Proposal, now_s: float, starts_s: Floats) -> _Proposal:
+        """With the place fixed every date is cheap to try, as a step and as a ramp."""
+        site = self.sites.first_guess(rough.match)
+        steps_s = [self.window.start_s, *starts_s[1:].tolist()]
+        changes = [Change(time_s, True, 0.0) for time_s in steps_s]
+        changes += [Change(time_s, False, 0.0) for time_s in steps_s[::2] if time_s < now_s - DAY_S]
+        shapes = np.array([change.shape(self.window.spans_s) for change in changes])
+        strength = self.fit.strengths(self.sites.places[site], shapes) / self._noise
+        # One sharp step is less likely than a slow rise that fits as well.
+        best = changes[int(np.argmax(strength - 4.0 * np.array([change.abrupt for change in changes])))]
+        return self._proposals([best])[0]
+
+    def _owner(self, proposal: _Proposal) -> Track | None:
+        """The known leak that a change belongs to, if any."""
+        claims = {track: self._claim(track, proposal.change, proposal.match) for track in self.tracks}
+        return max((track for track in claims if claims[track] > 0), key=claims.__getitem__, default=None)
+
+    def _claim(self, track: Track, change: Change, match: Match) -> float:
+        """Log odds that the change is this leak's and not a new one's."""
+        if track.ended_s is not None and change.time_s >= track.ended_s - DAY_S / 2:
+            return -np.inf
+        near = np.union1d(np.flatnonzero(track.probability > 0.02), [track.site])
+        site = near[np.argmax(match.log_odds[near])]
+        fit, size_m3s, flow_m3s = float(match.log_likelihood[site]), match.size_m3s[site], track.flow_m3s(change.time_s)
+        if change.abrupt and flow_m3s and 0.5 < -size_m3s / flow_m3s < 2:
+            return fit + 8 + 0.1 * float(match.strength.max()) / match.softness  # a repair, seen from a rough place
+        age_s = change.time_s - track.started_s
+        bursts = change.abrupt and abs(size_m3s) > max(2 * self.least_m3s, track.growth_m3s / 3)
+        if bursts and abs(age_s) > DAY_S / 2 and (size_m3s > 0 or -size_m3s > 2 * flow_m3s):
+            return -np.inf
+        growing = track.growth_m3s > max(size_m3s, self.least_m3s) / 10
+        if size_m3s > 0 and age_s > _SETTLING_S and not growing:
+            return -np.inf  # a second leak next to the first is news of its own
+        return fit + (6 if age_s < _SETTLING_S or abs(size_m3s) < 0.1 * flow_m3s else 3)
+
+    def _amend(self, track: Track, change: Change) -> None:
+        track.changes.insert(0, change)
+        track.started_s = min(track.started_s, change.time_s)
+        self.refit()
+
+    def _end_repaired(self, now_s: float) -> bool:
+        """A leak that has fallen in a step to a fraction of its flow is over."""
+        for track in self._active:
+            falls = [change for change in track.changes if change.abrupt and change.size_m3s < 0]
+            if track.ended_s is None and falls:
+                fall = min(falls, key=lambda change: change.size_m3s)
+                before_m3s = track.flow_m3s(
+                    fall.time_s - DAY_S / 4 if fall.time_s > track.started_s + DAY_S else fall.time_s
+                )
+                if before_m3s > self.least_m3s / 2 and abs(track.flow_m3s(now_s)) < _REPAIRED_SHARE * before_m3s:
+                    track.end(fall.time_s, self.least_m3s / 10)
+                    return True
+        return False
+
+    def _drop_onset_blocks(self) -> bool:
+        """A large step falls somewhere inside a block, which then fits neither side. It still tells the hour."""
+        window, dropped = self.window, False
+        slots = window.slots
+        for track in self._active:
+            for change in track.changes:
+                ending = track.ended_s == change.time_s
+                size_m3s = -track.flow_m3s(change.time_s) if ending else change.size_m3s
+                after = int(np.searchsorted(window.spans_s[slots, 0], change.time_s))
+                if (
+                    change.dated
+                    or not change.abrupt
+                    or abs(size_m3s) < 2 * self.least_m3s
+                    or not 0 < after < len(slots) - 1
+                ):
+                    continue
+                for slot, stepped in ((slots[after - 1], 0.0), (slots[after], 1.0)):
+                    signature = window.rows[slot][:, window.field] @ self.sites.places[track.site] * size_m3s
+                    share = stepped + signature @ self.fit.residuals[slot] / max(signature @ signature, 1e-9)
+                    change.time_s += (stepped - float(np.clip(share, 0, 1))) * float(np.ptp(window.spans_s[slot]))
+                    window.remove(slot)
+                if ending:
+                    track.ended_s = change.time_s
+                elif abs(track.started_s - change.time_s) < DAY_S / 2:
+                    track.started_s = change.time_s
+                change.dated, dropped, slots = True, True, window.slots
+        return dropped
