@@ -9,6 +9,7 @@ from networks.physics.network import Stretch
 COVERAGE = 0.9
 # However sure a source is, the leak is somewhere else at least this often.
 _LEAST_DOUBT = 0.02
+_NEAR_MISSES = 0.8
 
 
 def length_m(region: Sequence[Stretch]) -> float:
@@ -39,19 +40,16 @@ def combine(regions: Sequence[Sequence[Stretch]], network_length_m: float) -> li
     then shows how much probability lies elsewhere.
     """
     sources = [_by_pipe(region) for region in regions]
-    floors = [
-        max(1.0 - sum(s.probability for s in region), _LEAST_DOUBT) / max(network_length_m - length_m(region), 1.0)
-        for region in regions
-    ]
+    nearby, far = zip(*(_floors(region, regions, network_length_m) for region in regions), strict=True)
     pieces = []
     for pipe in sorted({pipe for source in sources for pipe in source}):
         cuts = sorted({end for source in sources for s in source.get(pipe, ()) for end in (s.from_m, s.to_m)})
         for from_m, to_m in pairwise(cuts):
             inside = [_density(source.get(pipe, ()), (from_m + to_m) / 2) for source in sources]
             if any(inside):
-                density = prod(max(own, floor) for own, floor in zip(inside, floors, strict=True))
+                density = prod(max(own, floor) for own, floor in zip(inside, nearby, strict=True))
                 pieces.append(Stretch(pipe, from_m, to_m, density * (to_m - from_m)))
-    total = sum(piece.probability for piece in pieces) + prod(floors) * max(network_length_m - length_m(pieces), 0.0)
+    total = sum(piece.probability for piece in pieces) + prod(far) * max(network_length_m - length_m(pieces), 0.0)
 
     chosen, held = [], 0.0
     for piece in sorted(pieces, key=lambda piece: -piece.probability / (piece.to_m - piece.from_m)):
@@ -60,6 +58,21 @@ def combine(regions: Sequence[Sequence[Stretch]], network_length_m: float) -> li
         chosen.append(Stretch(piece.pipe, piece.from_m, piece.to_m, piece.probability / total))
         held += chosen[-1].probability
     return chosen
+
+
+def _floors(
+    region: Sequence[Stretch], regions: Sequence[Sequence[Stretch]], network_length_m: float
+) -> tuple[float, float]:
+    """A source's density outside its own region: in the others' regions, and everywhere else.
+
+    Most misses are near misses. A wide region about a narrow one holds those too, so it is no proof of the narrow one.
+    """
+    doubt = max(1.0 - sum(stretch.probability for stretch in region), _LEAST_DOUBT)
+    even = doubt / max(network_length_m - length_m(region), 1.0)
+    around_m = sum(length_m(other) for other in regions if other is not region and overlap(region, other))
+    if not around_m:
+        return even, even
+    return max(_NEAR_MISSES * doubt / max(around_m, length_m(region)), even), (1 - _NEAR_MISSES) * even
 
 
 def _density(stretches: Sequence[Stretch], offset_m: float) -> float:

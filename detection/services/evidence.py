@@ -12,6 +12,7 @@ from django.db import transaction
 from detection import regions
 from detection.models.alarms import Alarm, Change, Evidence, Source
 from detection.services.changes import begin_change, log_change
+from detection.services.merging import merge, seen_by
 from detection.services.summary import stretches, summarise
 from networks.fields import plain_json
 from networks.models import Network, Revision
@@ -51,11 +52,15 @@ class Report:
 def record_evidence(
     network: Network, key: str, report: Report, *, about: str | None = None, user: User | None = None
 ) -> Alarm:
-    """Store or update the evidence named `key`. `about` is the key of evidence known to be the same leak."""
+    """Store or update the evidence named `key`. `about` is the key of evidence known to be the same leak.
+
+    If the two already have an alarm each, the alarms are merged.
+    """
     begin_change()
     evidence = network.evidence.filter(key=key).first() or Evidence(network=network, key=key)
     _fill(evidence, report)
-    alarm = evidence.alarm if evidence.pk else _alarm_to_join(evidence, about)
+    named = network.alarms.filter(evidence__key=about, simulated=evidence.simulated).first() if about else None
+    alarm = evidence.alarm if evidence.pk else _alarm_to_join(evidence, named)
     if alarm is None:
         alarm = Alarm(network=network)
         summarise(alarm, [evidence])
@@ -70,6 +75,8 @@ def record_evidence(
     evidence.save()
     summarise(alarm, list(alarm.evidence.order_by("updated_at")))
     alarm.save()
+    if named and named != alarm and not report.withdrawn and (merged := merge(alarm, named)):
+        return merged
     if _headline(alarm) != before or abs((alarm.flow_lps or 0.0) - flow_before) > _NEWSWORTHY_FLOW * flow_before:
         log_change(alarm, Change.Kind.UPDATED, user, source=report.source, best=alarm.best, flow_lps=alarm.flow_lps)
     else:
@@ -89,10 +96,11 @@ def _headline(alarm: Alarm) -> tuple[Any, ...]:
     return alarm.best, alarm.sources, alarm.ended_at is None, alarm.withdrawn
 
 
-def _alarm_to_join(new: Evidence, about: str | None) -> Alarm | None:
+def _alarm_to_join(new: Evidence, named: Alarm | None) -> Alarm | None:
     others = new.network.evidence.filter(simulated=new.simulated).select_related("alarm")
-    if about and (named := new.network.evidence.filter(key=about).first()):
-        return named.alarm
+    # Fresh evidence must not vanish into an alarm that was called false, or behind another leak of its own source.
+    if named and named.outcome != Alarm.Status.FALSE and new.source not in seen_by(named):
+        return named
 
     def within(window: timedelta) -> list[Evidence]:
         near = others.filter(origin_time__range=(new.origin_time - window, new.origin_time + window))
@@ -103,7 +111,7 @@ def _alarm_to_join(new: Evidence, about: str | None) -> Alarm | None:
             if old.source == Source.WAVE and (not (old.best and new.best) or _near(old, new)):
                 return old.alarm
     for old in within(SAME_ONSET):
-        open_to_it = old.alarm.status not in _SETTLED and new.source not in old.alarm.sources and not old.withdrawn
+        open_to_it = old.alarm.status not in _SETTLED and new.source not in seen_by(old.alarm) and not old.withdrawn
         if open_to_it and _zones_allow(old.alarm, new):
             return old.alarm
     return None

@@ -34,19 +34,20 @@ _UPLOADS_SETTLE = timedelta(minutes=10)
 def submit_if_due(network: Network) -> None:
     """Costs a few small queries when there is nothing new, and never repeats a job that failed or was cancelled."""
     watch = watch_of(network)
-    if (attempt := _attempt(network, watch)) != watch.attempt and not jobs.unfinished(network, WATCH).exists():
+    gauges = list(network.gauges.order_by("pk"))
+    until_s = _until_s(gauges)
+    attempt = digest(_inputs(network, watch, gauges), until_s // 3600 if until_s >= watch.next_s else None)
+    if attempt != watch.attempt and not jobs.unfinished(network, WATCH).exists():
         with transaction.atomic():
             PressureWatch.objects.update_or_create(network=network, defaults={"attempt": attempt})
             jobs.submit(WATCH, network, reuse=True)
 
 
-def _attempt(network: Network, watch: PressureWatch) -> str:
-    gauges = list(network.gauges.order_by("pk"))
-    until_s = _until_s(gauges)
+def _inputs(network: Network, watch: PressureWatch, gauges: list[Gauge]) -> str:
+    """All that calls for an evaluation when it changes, except newer readings."""
     alarms = list(network.evidence.filter(source="flow").order_by("pk").values_list("pk", flat=True))
     firsts = [(gauge.pk, gauge.first_at) for gauge in gauges]
-    news = until_s // 3600 if until_s >= watch.next_s else None
-    return digest(network.revision_id, network.time_zone, watch.ids, firsts, alarms, news)
+    return digest(network.revision_id, network.time_zone, watch.ids, firsts, alarms)
 
 
 def _until_s(gauges: list[Gauge]) -> float:
@@ -70,7 +71,9 @@ def evaluate(run: jobs.Run, *, afresh: bool = False) -> None:
     setup, watch = setup_of(network), watch_of(network)
     if len(set(setup.layout.pressures.values())) > 1 and not locators.current_locator(network, setup, "residual"):
         locators.build(run, locators.Method.RESIDUAL, end=0.02)
-    gauges = [gauge for gauge in network.gauges.all() if gauge.name in _names(setup, gauge.quantity)]
+    gauges = list(network.gauges.order_by("pk"))
+    attempt = digest(_inputs(network, watch, gauges), None)
+    gauges = [gauge for gauge in gauges if gauge.name in _names(setup, gauge.quantity)]
     names = {gauge.name for gauge in gauges if gauge.quantity == "pressure"}
     if not names:
         return
@@ -108,7 +111,8 @@ def evaluate(run: jobs.Run, *, afresh: bool = False) -> None:
             )
             stored.next_s = tracker.next_end_s(clock, times_s)
             stored.summary |= {"until_s": tracker.now_s, "doubts": tracker.doubts(), "noise_m": tracker.sensor_noise_m}
-        stored.save(update_fields=["fingerprint", "summary", "next_s", "tracker", "keys"])
+        stored.attempt = attempt
+        stored.save(update_fields=["attempt", "fingerprint", "summary", "next_s", "tracker", "keys"])
         Blob.objects.filter(pk=watch.tracker_id or 0).delete()
         push(network.pk, "pressure")
 

@@ -11,7 +11,6 @@ from django.db.models import Q
 from detection import regions
 from detection.models.alarms import Alarm, Assessment, Evidence, PlannedWork, Source
 from networks.messages import Text
-from networks.models import Revision
 from networks.physics.network import GEOD, Stretch
 from networks.services.revisions import load_pipes
 
@@ -20,6 +19,7 @@ SOURCE_NAMES: dict[str, Text] = {
     Source.PRESSURE: Text("SCADA pressures", "SCADA 压力"),
     Source.FLOW: Text("zone inflow", "分区流量"),
 }
+_SAME_STREET_M = 50.0  # regions on two sides of a junction do not meet, yet they agree
 _FLOWS_DIFFER = 2.5  # as a ratio; a wave gives the flow only roughly
 
 
@@ -51,7 +51,7 @@ def summarise(alarm: Alarm, evidence: Sequence[Evidence]) -> None:
     alarm.lost_m3, alarm.ended_at, alarm.area = (first(name, metered_first) for name in ("lost_m3", "ended_at", "area"))
     alarm.zone = first("zone", metered_first) or ""
 
-    located = [item for item in sharpest_first if item.best]
+    located = [item for item in sharpest_first if item.best or item.region]
     alarm.revision = first("revision", [*located, *sharpest_first]) or alarm.revision or alarm.network.revision
     _place(alarm, [item for item in located if item.revision == alarm.revision])
     alarm.disagreements = [text for pair in combinations(sharpest_first, 2) for text in _disagreements(*pair)]
@@ -59,35 +59,40 @@ def summarise(alarm: Alarm, evidence: Sequence[Evidence]) -> None:
 
 
 def _place(alarm: Alarm, located: Sequence[Evidence]) -> None:
-    alarm.best, alarm.region = (located[0].best, located[0].region) if located else (None, [])
+    """Pressures give a region before they dare name a pipe. It counts, but alone it gives the alarm no best point."""
+    alarm.best = next((item.best for item in located if item.best), None)
+    alarm.region = located[0].region if located else []
     with_region = [stretches(item) for item in located if item.region]
     if len(with_region) > 1 and alarm.revision and (region := regions.combine(with_region, alarm.revision.length_m)):
         alarm.region = [asdict(stretch) for stretch in region]
-        alarm.best = _best_in(region, located, alarm.revision)
-    if alarm.best:
-        alarm.point = Point(alarm.best["lon"], alarm.best["lat"], srid=4326)
+        if alarm.best and not regions.contains(region, alarm.best["pipe"], alarm.best["offset_m"]):
+            alarm.best = _likeliest(alarm)
+    if marker := alarm.best or _likeliest(alarm):
+        alarm.point = Point(marker["lon"], marker["lat"], srid=4326)
     else:
         alarm.point = alarm.area.point_on_surface if alarm.area else None
 
 
-def _best_in(region: Sequence[Stretch], located: Sequence[Evidence], revision: Revision) -> Any:
-    sharpest = located[0].best
-    if sharpest and regions.contains(region, sharpest["pipe"], sharpest["offset_m"]):
-        return sharpest
-    pipes = load_pipes(revision)
-    return asdict(pipes.position(pipes.place(region[0].pipe, (region[0].from_m + region[0].to_m) / 2)))
+def _likeliest(assessment: Assessment) -> Any:
+    """The middle of its region's first stretch."""
+    if not (assessment.region and assessment.revision):
+        return None
+    pipes, stretch = load_pipes(assessment.revision), stretches(assessment)[0]
+    return asdict(pipes.position(pipes.place(stretch.pipe, (stretch.from_m + stretch.to_m) / 2)))
 
 
 def _disagreements(first: Evidence, second: Evidence) -> Iterator[Text]:
     a, b = SOURCE_NAMES[first.source], SOURCE_NAMES[second.source]
-    if first.best and second.best and not regions.overlap(stretches(first), stretches(second)):
-        apart_m = GEOD.inv(first.best["lon"], first.best["lat"], second.best["lon"], second.best["lat"])[2]
-        yield Text(
-            f"The regions from {a} and {b} do not meet, and their best points are {apart_m:,.0f} m apart. "
-            "One may be wrong, or there may be two leaks: check both.",
-            f"{a.zh}与{b.zh}给出的区域不重合，最可能位置相距 {apart_m:,.0f} 米。"
-            "可能其中之一有误，也可能有两处漏点：请都检查。",
-        )
+    here, there = (item.best or _likeliest(item) for item in (first, second))
+    if here and there and not regions.overlap(stretches(first), stretches(second)):
+        apart_m = GEOD.inv(here["lon"], here["lat"], there["lon"], there["lat"])[2]
+        if apart_m > _SAME_STREET_M:
+            yield Text(
+                f"The regions from {a} and {b} do not meet, and their best points are {apart_m:,.0f} m apart. "
+                "One may be wrong, or there may be two leaks: check both.",
+                f"{a.zh}与{b.zh}给出的区域不重合，最可能位置相距 {apart_m:,.0f} 米。"
+                "可能其中之一有误，也可能有两处漏点：请都检查。",
+            )
     if first.best and second.area and not second.area.intersects(Point(first.best["lon"], first.best["lat"])):
         yield Text(
             f"The place from {a} lies outside zone {second.zone}. There may be two leaks.",

@@ -15,6 +15,10 @@ const PANELS = import.meta.glob<ComponentType<EvidenceProps>>("../*/evidence-*.t
   import: "default",
 });
 
+interface Merged {
+  merged_into: number;
+}
+
 export function sharpestFirst({ evidence }: Alarm): Evidence[] {
   const order = Object.keys(SOURCES);
   return evidence.toSorted((a, b) => order.indexOf(a.source) - order.indexOf(b.source) || b.id - a.id);
@@ -32,8 +36,17 @@ export function isRanked({ evidence }: Alarm): boolean {
 /** What a reader must know before trusting the place. */
 export function Cautions({ alarm }: { alarm: Alarm }) {
   const work = alarm.planned_work_title;
+  const merged = alarm.trail.findLast(({ details }) => "merged_into" in details)?.details as Merged | undefined;
   return (
     <>
+      {merged && (
+        <Notice>
+          {t("This turned out to be the same leak as another alarm. ", "此报警与另一条报警为同一漏点。")}
+          <a href={`/alarms/${merged.merged_into}`}>
+            {t(`Go to alarm ${merged.merged_into}`, `转到报警 ${merged.merged_into}`)}
+          </a>
+        </Notice>
+      )}
       {alarm.withdrawn && (
         <Notice tone="warning">
           {t("A second look no longer sees a leak. Check the evidence.", "复核后已不再检出漏损，请核对证据。")}
