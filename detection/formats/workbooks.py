@@ -1,11 +1,8 @@
 """Excel workbooks and Parquet files as tables."""
 
 import io
-import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from datetime import timedelta
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -17,44 +14,22 @@ from detection.formats.notes import Notes, ask, listed
 from detection.formats.options import SeriesOptions
 from detection.formats.table import Budget, Table, trimmed
 from networks.formats.limits import require_within
-from networks.messages import InputError, Text
+from networks.formats.workbook import damage_refused, sheet_extent
+from networks.messages import Text
 
 MAX_WORKBOOK_CELLS = 20_000_000  # each becomes a Python object
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
-
-
-@contextmanager
-def _damage_refused(kind: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except BaseException as error:
-        # Both libraries are in Rust, whose panics are not ordinary exceptions.
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-            raise
-        raise InputError(
-            f"The {kind} file is damaged or has a password ({error!s:.100}). Save it again, or as CSV.",
-            f"{kind} 文件已损坏或设有密码（{error!s:.100}）。请重新保存，或另存为 CSV。",
-        ) from None
 
 
 def count_sheet_cells(sheets_xml: Iterable[bytes], budget: Budget) -> None:
-    """A sheet is loaded as a full rectangle, so two far corners alone could fill the memory."""
     before = budget.cells
     for xml in sheets_xml:
-        letters, rows = set(), 0
-        for found in _FILLED_CELL.finditer(xml):
-            letters.add(found[1])
-            rows = max(rows, int(found[2]))
-        columns = (reduce(lambda number, letter: 26 * number + letter % 32, name, 0) for name in letters)
-        budget.spend_cells(rows, max(columns, default=0))
+        budget.spend_cells(*sheet_extent(xml))
         require_within(budget.cells - before, MAX_WORKBOOK_CELLS, Text("cells in one workbook", "单个工作簿的单元格数"))
 
 
 def read_sheets(data: bytes, options: SeriesOptions) -> dict[str, list[list[Any]]]:
     """The rows of each sheet that has any."""
-    with _damage_refused("Excel"):
+    with damage_refused("Excel"):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if options.sheet is not None and options.sheet not in names:
@@ -86,7 +61,7 @@ def _text(value: object) -> str:
 
 
 def parquet_table(data: bytes, budget: Budget, notes: Notes) -> Table:
-    with _damage_refused("Parquet"):
+    with damage_refused("Parquet"):
         lazy = pl.scan_parquet(io.BytesIO(data))
         schema = lazy.collect_schema()
         budget.spend_cells(lazy.select(pl.len()).collect().item(), len(schema))

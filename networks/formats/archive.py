@@ -18,12 +18,6 @@ _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _CHUNK_BYTES = 2**22
 
 
-def check_zip(path: Path) -> None:
-    """Refuse a zip, such as an .xlsx file, that is damaged or declares more than the limits allow."""
-    with _open_zip(path):
-        pass
-
-
 def read_zip(path: Path, wanted: Callable[[str], bool] = lambda name: True) -> dict[str, bytes]:
     """The files of a zip by name, with `/` between folders and without what macOS and Windows leave behind."""
     with _open_zip(path) as archive:

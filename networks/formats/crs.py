@@ -151,5 +151,5 @@ def _question(xy: Floats, en: str, zh: str) -> InputError:
         f"or to local or local-ft for a local grid. Candidates: {', '.join(choices)}.",
         f"{zh}其坐标位于 x={x:.8g}、y={y:.8g} 附近。请将 crs（--crs）设为正确的 EPSG 代码；"
         f"地方坐标系请设为 local 或 local-ft。候选：{'、'.join(choices)}。",
-        {"option": "crs", "choices": choices},
+        {"option": "crs", "choices": choices, "reason": Text(en, zh).to_json()},
     )

@@ -7,6 +7,13 @@ from networks.formats.layers import Column, Layer
 from networks.formats.sizes import is_standard, parse_size
 from networks.formats.vocabulary import CIRCUIT_WORDS, DEVICE_WORDS, MATERIAL_WORDS, STATUS_WORDS, plain
 
+# Fields that ask a question, and the status for a yes and for a no. TURNS_TO_OPEN is not one.
+_FLAGS = {
+    r"^(is|是否)?(abandon(ed)?|inactive|retired|废弃)$": ("abandoned", "active"),
+    r"^(is|normally|是否)?(closed|关闭|常闭)$": ("closed", "active"),
+    r"^(is|curr|currently|是否)?(open|开启|常开)$|^normallyop": ("active", "closed"),
+    r"^(is|是否)?(enabled|active|activeflag|inservice|inuse|在用|启用)$": ("active", "abandoned"),
+}
 # Each role's names, best first. They are matched against the plain name with its spaces taken out.
 _NAMES = {
     "id": (
@@ -20,18 +27,15 @@ _NAMES = {
     "diameter": (
         r"^(inner|inside|int|internal)(dia|d$)|^bore|^(innermm|idmm)$|内径",
         r"^(pipe|nom|nominal|main)?(dia|diam|diamet\w*|diametr\w*)(mm|in|inch|inches|m|cm|ft)?$|管径|口径|公称|^dn(mm)?$",
-        r"diam|直径|外径|durchm|nennw|calib|^(od|de|outer|outside)(dia)?(mm|in)?$|^(gj|kj|guanjing|pipedn)$",
+        r"diam|直径|外径|durchm|nennw|calib|srednic|диам|^(od|de|outer|outside)(dia)?(mm|in)?$|^(gj|kj|guanjing|pipedn)$",
         r"size|规格|dim|^(d|dmm|ds|width)$|dia$",
     ),
     "wall": (r"wall|壁厚|wandst|wanddi", r"thick|thk|厚度|epaiss|espesor|^(bh|bihou|wt|wtmm|emm)$"),
     "material": (
-        r"materi|管材|材质|材料|材質|werkst",
+        r"materi|管材|材质|材料|材質|werkst|матер",
         r"^(pipe|main)?(mat|matl|mtl|mater)(code|type|cd)?$|^(cz|gc|caizhi)$",
     ),
-    "status": (
-        r"status|状态|状况|lifecy|开关|启闭|position|^state$|^zt$",
-        r"abandon|废弃|closed|open|enabled|active|inserv|在用|启用",
-    ),
+    "status": (r"status|状态|状况|lifecy|开关|启闭|^(valve|normal)?position$|^zt$", "|".join(_FLAGS)),
     "circuit": (r"circuit|供回|回路|^sup\w*ret",),
     "kind": (r"kind|^(device|asset|valve|feature|node)?(type|class|category)$|类型|类别|种类|附属物",),
 }
@@ -43,7 +47,7 @@ _OTHER_THING = {
     "material": r"insul|casing|jacket|lining|coat|joint|surface|保温|套管|外护|接口|防腐|内衬|路面",
 }
 _OUTER = re.compile(r"外径|^(od|de|outer|outside|ext|out)|aussen")
-_MEANS_NO = re.compile(r"abandon|废弃|closed")  # a yes in such a field is the unusual state
+_WEAK_ID_RANK = 3  # from here on a name may be a street's, so the values must be all but unique
 
 
 def _squeezed(name: str) -> str:
@@ -56,20 +60,13 @@ def names_outer_diameter(field: str) -> bool:
 
 def flag_meanings(field: str) -> tuple[str, str] | None:
     """The status for a yes and for a no, where the field's name makes it a yes-or-no question."""
-    name = _squeezed(field)
-    if _MEANS_NO.search(name):
-        return "closed" if "closed" in name else "abandoned", "active"
-    if re.search(r"open|normallyop|常开", name):
-        return "active", "closed"
-    return ("active", "abandoned") if re.search(r"enabled|active|inserv|在用|启用", name) else None
+    return next((meanings for pattern, meanings in _FLAGS.items() if re.search(pattern, _squeezed(field))), None)
 
 
 def _rank(role: str, field: str) -> int | None:
     name = _squeezed(field)
     if role in _OTHER_THING and re.search(_OTHER_THING[role], name):
         return None
-    if role == "status" and name.startswith("normallyop"):
-        return 1
     return next((rank for rank, pattern in enumerate(_NAMES[role]) if re.search(pattern, name)), None)
 
 
@@ -97,9 +94,9 @@ def _looks_like_sizes(column: Column) -> bool:
 
 
 def _says(column: Column, meaning: Callable[[str], str | None], wanted: tuple[str, ...]) -> bool:
-    """Nearly all of it is understood, and some of it matters."""
+    """Nearly all of it is understood, and some of it matters. One text throughout, such as NC, may be a state."""
     short = column.share(lambda text: len(text) <= 24 and meaning(text))
-    return short >= 0.8 and len(column.counts) <= 30 and column.share(lambda text: meaning(text) in wanted) > 0
+    return short >= 0.8 and 1 < len(column.counts) <= 30 and column.share(lambda text: meaning(text) in wanted) > 0
 
 
 def _looks_like_materials(column: Column) -> bool:
@@ -142,6 +139,8 @@ def _best(layer: Layer, role: str, taken: set[str], by_name: bool) -> str | None
     for field, column in layer.columns.items():
         rank = _rank(role, field) if by_name else 0
         if field in taken or rank is None or not _REQUIRED.get(role, bool)(column):
+            continue
+        if role == "id" and rank >= _WEAK_ID_RANK and len(column.counts) < 0.9 * len(layer):
             continue
         telling = role in _BY_VALUES and _BY_VALUES[role](column)
         if by_name or (telling and not re.search(_OTHER_THING.get(role, "^$") + "|len|year|长|年", _squeezed(field))):

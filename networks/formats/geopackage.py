@@ -2,6 +2,7 @@
 
 import io
 import sqlite3
+import struct
 import warnings
 from contextlib import closing
 from typing import Any
@@ -18,13 +19,7 @@ from networks.messages import InputError
 MAGIC = b"SQLite format 3\0"
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _CURVES = range(8, 13)  # WKB types that shapely does not read
-_MAX_NESTING = 1_000
-_COLLECTION_HEADERS = [
-    bytes([order == "little"]) + (kind + dimensions).to_bytes(4, order)
-    for order in ("little", "big")
-    for kind in (4, 5, 6, 7)
-    for dimensions in (0, 1000, 2000, 3000)
-]
+_MAX_COLLECTIONS = 100
 _CATALOGUE = ("gpkg_geometry_columns", "gpkg_spatial_ref_sys")
 _LAYERS = """
     SELECT table_name, column_name, organization, organization_coordsys_id, definition
@@ -101,9 +96,29 @@ def _wkb(blob: Any) -> bytes | None:
     if not isinstance(blob, bytes) or len(blob) < 13 or not blob.startswith(b"GP"):
         return None
     wkb = blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
-    # GEOS reads a collection by recursion, and runs out of stack on one that is nested without end.
-    nested = sum(wkb.count(header) for header in _COLLECTION_HEADERS) if len(wkb) > 9 * _MAX_NESTING else 0
-    return wkb if len(wkb) >= 5 and nested <= _MAX_NESTING else None
+    try:
+        return wkb if _is_points_or_lines(wkb) else None
+    except struct.error:
+        return None
+
+
+def _is_points_or_lines(wkb: bytes) -> bool:
+    """Walk the headers first: GEOS reads collections by recursion, and runs out of stack on a deep one."""
+    at, waiting, collections = 0, 1, 0
+    while waiting:
+        code, count = struct.unpack_from("<xII" if wkb[at : at + 1] == b"\1" else ">xII", wkb, at)
+        if wkb[at] > 1 or code & 0x3FFF0000 or code % 2**16 >= 4000 or (code >> 30 and code % 2**16 >= 1000):
+            return False
+        # Z and M are thousands in ISO's numbering and high bits in the older one.
+        kind, extra = code % 2**16 % 1000, (code % 2**16 // 1000 + 1) // 2 + (code >> 30).bit_count()
+        if kind in (1, 2, 8):  # a point, a line or arcs
+            at += 5 + 8 * (2 + extra) if kind == 1 else 9 + 8 * (2 + extra) * count
+        elif kind in (4, 5, 7, 9, 11) and collections < _MAX_COLLECTIONS:
+            at, waiting, collections = at + 9, waiting + count, collections + 1
+        else:
+            return False
+        waiting -= 1
+    return at == len(wkb)
 
 
 def _straightened(wkbs: list[bytes | None]) -> list[bytes | None]:

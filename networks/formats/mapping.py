@@ -26,8 +26,6 @@ class Mapped:
     def status(self, text: str) -> str | None:
         if text in self.options.statuses:
             return self.options.statuses[text]
-        if STATUS_WORDS.meaning(self.layer.name) == "abandoned":
-            return "abandoned"
         meanings, answer = flag_meanings(self.fields["status"]), yes_or_no(text)
         if meanings and answer is not None:
             return meanings[0] if answer else meanings[1]
@@ -37,7 +35,8 @@ class Mapped:
         said = CIRCUIT_WORDS.meaning(text, self.options.circuits)
         if said or text:
             return said or {"s": "supply", "f": "supply", "r": "return"}.get(text.lower())
-        return CIRCUIT_WORDS.meaning(self.layer.name) or "none"
+        # A layer named for both circuits may well draw them as two lines.
+        return (CIRCUIT_WORDS.meaning(self.layer.name) or "none").replace("both", "none")
 
     def device_kind(self, text: str) -> str | None:
         return DEVICE_WORDS.meaning(text, self.options.device_kinds) or DEVICE_WORDS.meaning(self.layer.name)
@@ -135,7 +134,7 @@ def _has_devices(mapped: Mapped, pipes: list[Mapped]) -> bool:
 
 
 def _likely_pipes(candidates: list[Mapped]) -> list[Mapped]:
-    """Roads and sewers often travel in the same file as the mains."""
+    """Roads, sewers and abandoned pipes often travel in the same file as the mains."""
     if len(candidates) == 1:
         return candidates
     ours = [mapped for mapped in candidates if LAYER_WORDS.meaning(mapped.layer.name) != "other"]

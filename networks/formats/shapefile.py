@@ -12,8 +12,9 @@ import pyogrio.raw
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from networks.formats import limits
+from networks.formats.code_pages import guess_code_page, is_gbk_passing_as_utf8
 from networks.formats.layers import Budget, Column, Layer
-from networks.formats.text import codec_name, decode, guess_code_page
+from networks.formats.text import codec_name, decode
 from networks.messages import InputError
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -139,8 +140,9 @@ def _encoding_of(foreign: list[bytes], declared: str | None) -> str:
     trusted = declared is not None and declared not in _DEFAULT_CODE_PAGES and _fits(foreign, declared)
     if _fits(foreign, "utf-8"):
         # A few GBK characters also pass as two-byte UTF-8; Chinese in UTF-8 takes three.
-        widest = max((max(text.decode(errors="ignore"), default="") for text in foreign), default="\u0800")
-        if widest >= "\u0800" or (widest >= "\x80" and not trusted):
+        text = b"".join(foreign).decode(errors="ignore")
+        widest = max(text, default="") if foreign else "\u0800"
+        if widest >= "\u0800" or (widest >= "\x80" and not trusted and not is_gbk_passing_as_utf8(text)):
             return "utf-8"
     if trusted and declared != "utf-8":
         return str(declared)

@@ -4,8 +4,7 @@ import codecs
 import re
 from dataclasses import dataclass
 
-import charset_normalizer
-
+from networks.formats.code_pages import guess_code_page, is_gbk_passing_as_utf8
 from networks.messages import InputError
 
 _MARKS = (
@@ -15,9 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "big5", "gb18030"]
-_WORD = re.compile(rb"[A-Za-z]?[\x80-\xff][\x40-\x7e\x80-\xff]*")
-_SAMPLE_WORDS = 2_000
+_STRAY = re.compile("[\udc80-\udcff]")
+_SAMPLE_BYTES = 2**20
 
 
 @dataclass(frozen=True)
@@ -46,9 +44,12 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     known = known or (codec_name(encoding) if encoding else _unmarked_utf16(data))
     if known is None:
         try:
-            return Decoded(data.decode(), "utf-8")
+            text = data.decode()
+            if not is_gbk_passing_as_utf8(text[:_SAMPLE_BYTES]):
+                return Decoded(text, "utf-8")
         except UnicodeDecodeError:
-            pass
+            if (mended := _with_stray_bytes(data)) is not None:
+                return Decoded(mended, "utf-8", guessed=True)
     name = known or guess_code_page(data)
     try:
         return Decoded(data.decode(name), name, guessed=known is None)
@@ -61,32 +62,15 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         ) from None
 
 
-def guess_code_page(data: bytes) -> str:
-    """The legacy encoding of text that is not UTF-8.
-
-    Statistical detectors fail on a few header words among numbers, so the two usual cases are told by their
-    shape first: Chinese is pairs of high bytes from GB2312's common rows, and Western text has lone ones.
-    """
-    words = list(dict.fromkeys(match[0] for match, _ in zip(_WORD.finditer(data), range(200_000), strict=False)))
-    sample = b" ".join(words[:_SAMPLE_WORDS])
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    high = sum(map(len, runs))
-    pairs = b"".join(run for run in runs if len(run) % 2 == 0)
-    common = sum(0xA1 <= lead <= 0xD7 and trail >= 0xA1 for lead, trail in zip(pairs[::2], pairs[1::2], strict=True))
-    if 2 * common >= 0.6 * high and _decodes(sample, "gb18030"):
-        return "gb18030"
-    if sum(len(run) for run in runs if len(run) <= 2) >= 0.7 * high:
-        return "cp1252" if _decodes(data, "cp1252") else "latin-1"
-    best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
-    return best.encoding if best else "gb18030" if _decodes(sample, "gb18030") else "latin-1"
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+def _with_stray_bytes(data: bytes) -> str | None:
+    """UTF-8 into which a few Windows-1252 characters were pasted. Other code pages fail far more often than that."""
+    head = data[:_SAMPLE_BYTES].decode(errors="surrogateescape")
+    # An accented letter within a word is as telling as four other characters.
+    sound = len(re.findall("[\x80-\ud7ff]", head)) + 3 * len(re.findall("[À-ſ](?=[a-z])|(?<=[a-z]{2})[²³À-ſ]", head))
+    if 4 * len(_STRAY.findall(head)) > sound or head.isascii():
+        return None
+    text = data.decode(errors="surrogateescape")
+    return _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

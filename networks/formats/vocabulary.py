@@ -33,21 +33,21 @@ class Vocabulary:
 MATERIAL_WORDS = Vocabulary(
     ("asbestos_cement", "ac|acp|az|transite|eternit", "asbest|amian|fibrocement|faserzement|石棉"),
     ("grp", "grp|frp|gre|gfk|rpmp?|prfv|prv", "fib(er|re) ?glass|glass|玻璃钢|夹砂"),
-    ("ductile_iron", "di|dip|dicl|cldi|dci|ggg|fd|qt", "ductil|duktil|sferoid|nodular|球墨|球铁|球管|球铸"),
+    ("ductile_iron", "di|dip|dicl|cldi|dci|ggg|fd|qt", "ductil|duktil|sferoid|nodular|球墨|球铁|球管|球铸|вчшг"),
     ("pe", "srtp", "钢丝网|钢骨架"),
     ("concrete", "pccp|rccp|rcp|ccp|bwp|rcc", "(reinforced|stressed) concrete|concrete cyl|钢筋|钢筒|[预自]应力"),
     (
         "cast_iron",
         "ci|cip|cas|cicl|clci|gg|fg|si",
-        "(?<!pre)(?<!pre )cast|gr[ae]y iron|spun|guss|fonte|fundi|ghisa|铸铁|灰口|生铁",
+        "(?<!pre)(?<!pre )cast|gr[ae]y iron|spun|guss|fonte|fundi|ghisa|zeliw|чугун|铸铁|灰口|生铁",
     ),
     (
         "steel",
-        r"st|stl|sp|ms|mscl|ss|cs|gi|gs|gsp|gp|galv|q \d+ ?[a-d]?|aco|staal",
-        "steel|stahl|acier|acero|acciaio|galvani|钢|鋼|镀锌|白铁|无缝|螺旋",
+        r"st|stl|sp|ms|mscl|ss|cs|gi|gs|gsp|gp|galv|q \d+ ?[a-d]?|aco|staal|stal|ocel",
+        "steel|stahl|acier|acero|acciaio|galvani|сталь|钢|鋼|镀锌|白铁|无缝|螺旋",
     ),
-    ("pvc", "c 90[059]", "pvc|vinyl|聚氯乙烯"),
-    ("pe", "pe|[hml]dpe|hppe|pe ?[hlm]d|pe[ab]d|pex|pert|poly", "poly ?eth|polieti|聚乙烯"),
+    ("pvc", "c 90[059]", "pvc|vinyl|пвх|聚氯乙烯"),
+    ("pe", "pe|[hml]dpe|hppe|pe ?[hlm]d|pe[ab]d|pex|pert|poly|пэ|пнд", "poly ?eth|polieti|полиэт|聚乙烯"),
     ("pp", "pp|ppr|pph", "poly ?prop|聚丙烯"),
     ("copper", "cu|cop", "copper|kupfer|cuivre|cobre|铜"),
     ("concrete", "conc|rc", "concrete|cement|beton|hormigon|混凝土|砼|水泥"),
@@ -63,7 +63,7 @@ STATUS_WORDS = Vocabulary(
         "abandon|retired|removed|decommission|disused|demolish|out of (service|use)|not in (service|use)|proposed"
         "|planned|stillgelegt|废|拆除|已拆|停用|弃用|规划|拟建|在建|未投",
     ),
-    ("closed", "closed?|shut|off|nc|geschlossen|cerrad[ao]|fermee?", "关|闭"),
+    ("closed", "closed?|shut|off|nc|geschlossen|cerrad[ao]|fermee?", "^[全已常]?[关闭]$|关闭|关断|常闭"),
     (
         "active",
         "active|open(ed)?|on|live|existing|operational|operating|normal|cv",
@@ -72,8 +72,8 @@ STATUS_WORDS = Vocabulary(
 )
 
 CIRCUIT_WORDS = Vocabulary(
-    ("both", "both|twin|s r|pair", "supply.*return|flow.*return|供 ?回|供水.*回水|双管"),
-    ("return", "return|ret|rl|retour|rue?cklauf", "回水|^回$|回管"),
+    ("both", "both|s r", "supply.*return|flow.*return|供 ?回|供水.*回水|双管"),
+    ("return", "return|rl|retour|rue?cklauf", "回水|^回$|回管"),
     ("supply", "supply|sup|flow|feed|vl|aller|vorlauf", "供水|^供$|供管"),
 )
 
@@ -92,7 +92,8 @@ LAYER_WORDS = Vocabulary(
     (
         "other",
         "roads?|streets?|rivers?|gas|cables?|contours?|boundary|boundaries|labels?|anno|annotations?",
-        "sewer|storm|drain|道路|河流|排水|污水|雨水|燃气|电力|电缆|通信|边界|注记|等高",
+        "sewer|storm|drain|abandon|retired|proposed|废弃|拆除|规划"
+        "|道路|河流|排水|污水|雨水|燃气|电力|电缆|通信|边界|注记|等高",
     ),
     ("pipes", "", "pipe|main|lateral|water|heat|leitung|conduite|tuberia|管|给水|供水|供热|热力"),
 )

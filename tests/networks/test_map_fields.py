@@ -165,3 +165,13 @@ def test_long_numeric_ids_and_ids_that_all_repeat_are_kept(tmp_path):
 def test_abandoned_pipes_are_left_out(tmp_path, columns):
     imported = read_drawn(tmp_path, TEE, columns)
     assert (imported.pipes, [(f.kind, f.pipe) for f in imported.findings]) == (2, [("abandoned", "P3")])
+
+
+@pytest.mark.parametrize("columns", [{"STATE": ["NC"] * 3}, {"TURNS_TO_OPEN": [0, 0, 3]}, {"INACTIVE": [0, 0, 0]}])
+def test_a_field_that_only_looks_like_a_status_changes_nothing(tmp_path, columns):
+    assert read_drawn(tmp_path, TEE, columns).findings == ()
+
+
+def test_a_street_name_is_not_an_id(tmp_path):
+    imported = read_fields(tmp_path, {"NAME": ["Mill Lane", "Mill Lane", "High Road"], "OBJECTID": [7, 8, 9]})
+    assert imported.network.pipe_id.tolist() == ["7", "8", "9"]

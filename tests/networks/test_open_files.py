@@ -227,3 +227,11 @@ def test_real_pipes_with_unsplit_mains_and_no_material():
     summary = summarise(read(case("real/rwanda_pipes.geojson")))
     assert (summary["pipes"], summary["components"], summary["mapping"]["diameter_unit"]) == (58, 1, "mm")
     assert summary["findings"]["material_unknown"] == 1
+
+
+def test_endlessly_nested_geometry_is_left_out(tmp_path):
+    path = write_layer(tmp_path / "pipes.gpkg", SPATIAL_INDEX="NO")
+    nested = b"GP\0\1\0\0\0\0" + struct.pack("<BII", 1, 7, 1) * 200_000 + struct.pack("<BIdd", 1, 1, 0, 0)
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("INSERT INTO pipes (geom) VALUES (?)", [nested])
+    assert kinds(read(path)) == ["left_out"]

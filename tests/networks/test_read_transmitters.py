@@ -92,3 +92,21 @@ def test_a_local_grid_takes_its_own_coordinates_or_the_degrees_that_leakweb_prin
 def test_refusals_name_the_cause(tmp_path, network, text, message):
     with pytest.raises(InputError, match=message):
         read_text(tmp_path, network, text)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Датчик", "cp1251"), ("Süd", "cp1252"), ("热源厂", "gbk")])
+def test_names_in_old_code_pages(tmp_path, network, name, encoding):
+    assert read_text(tmp_path, network, listing("id,lon,lat", name + "{},{},{}"), encoding)[0].id == f"{name}T1"
+
+
+def test_one_stray_byte_does_not_garble_utf8(tmp_path, network):
+    (tmp_path / "list.csv").write_bytes(b"20 \xb0C\n" + listing("编号,经度,纬度", "{},{},{}").encode())
+    assert_both(read_transmitters(tmp_path / "list.csv", network))
+
+
+def test_a_workbook_with_a_far_corner_is_refused_before_it_is_loaded(tmp_path, network):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1000000"] = "x"
+    book.save(tmp_path / "list.xlsx")
+    with pytest.raises(InputError, match="cells"):
+        read_transmitters(tmp_path / "list.xlsx", network)

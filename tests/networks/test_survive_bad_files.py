@@ -1,12 +1,11 @@
 """Whatever a file holds, reading it ends in a sound network or a refusal."""
 
 import json
-import os
 from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from networks.formats.options import ImportOptions
@@ -17,7 +16,6 @@ from networks.messages import InputError, localise
 from tests.networks.files import read, write_layer, zipped
 from tests.networks.test_read_models import MODEL
 
-MANY = settings(max_examples=int(os.environ.get("N", 60)))
 EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 4), st.binary(max_size=4)), min_size=1, max_size=4)
 WORDS = st.sampled_from(
     ["DN300", "φ325×8", '12"', "1/0", "0", "-1", "1e999", "nan", "closed", "回水", "both", "valve", ""]
@@ -72,7 +70,6 @@ def check(path):
         *(f"gis/pipes.{end}" for end in ("shp", "shx", "dbf", "prj")),
     ],
 )
-@MANY
 @given(edits=EDITS)
 def test_damaged_files(samples, name, edits):
     path = samples / name
@@ -84,7 +81,6 @@ def test_damaged_files(samples, name, edits):
         path.write_bytes(content)
 
 
-@MANY
 @given(features=st.lists(FEATURE, min_size=1, max_size=8))
 def test_any_features(samples, features):
     path = samples / "any.geojson"
@@ -94,7 +90,6 @@ def test_any_features(samples, features):
         json.dumps(localise(preview_network(path, ImportOptions()), "en"), allow_nan=False)
 
 
-@MANY
 @given(swaps=st.lists(st.tuples(st.integers(0, 99), WORDS | st.sampled_from(["R", "J2", "1e-30", "1e11"])), max_size=3))
 def test_any_model(samples, swaps):
     words = MODEL.replace("\n", " \n").split(" ")
@@ -104,7 +99,6 @@ def test_any_model(samples, swaps):
     check(samples / "any.inp")
 
 
-@MANY
 @given(edits=EDITS)
 def test_any_transmitter_list(samples, edits):
     network = read(samples / "pipes.geojson").network
