@@ -1,8 +1,11 @@
 import { Badge, Section, Table } from "../../components";
+import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import { formatNumber } from "../../lib/units";
 import type { Code, CodeTable, Step } from "./types";
 import { CIRCUITS, DEVICE_KINDS, STATUSES } from "./words";
+
+const WARMEST_SUPPLY_C = 30;
 
 interface CodesProps extends Step {
   table: CodeTable;
@@ -57,12 +60,18 @@ export function CodeTables(step: Step) {
   const materials = [...step.preview.material_names].sort(
     ([a], [b]) => Number(b === "unknown") - Number(a === "unknown"),
   );
+  const hot = (useNetwork().wave_settings.temperature_c ?? 0) > WARMEST_SUPPLY_C;
+  const marked = step.preview.codes.circuits?.some(
+    ({ text, meaning }) => text || meaning === "return" || meaning === "both",
+  );
   return (
     <>
       <Codes {...step} table="materials" title={t("Materials", "管材对照")} meanings={materials} />
       <Codes {...step} table="statuses" title={t("Statuses", "状态对照")} meanings={STATUSES} />
       <Codes {...step} table="device_kinds" title={t("Devices", "设备对照")} meanings={DEVICE_KINDS} />
-      <Codes {...step} table="circuits" title={t("Heating circuits", "供热回路对照")} meanings={CIRCUITS} />
+      {(hot || marked) && (
+        <Codes {...step} table="circuits" title={t("Heating circuits", "供热回路对照")} meanings={CIRCUITS} />
+      )}
     </>
   );
 }

@@ -4,7 +4,8 @@ import { NetworkContext, useNetwork, useSession } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import type { Bbox, LonLat, Revision } from "../../lib/types";
 import { bboxOf, Lines, Marker, NetworkMap, useLayer } from "../../map";
-import { basemapLayer, chooseBasemap } from "../../map/basemaps";
+import { basemapLayer } from "../../map/basemaps";
+import { chooseBasemap } from "../../map/tileSources";
 import { FindingMarkers, type Report } from "./QualityReport";
 import type { Options, Preview } from "./types";
 
@@ -28,7 +29,8 @@ interface PreviewMapProps {
 }
 
 function promptFor(preview: Preview | undefined, picking: boolean): string | undefined {
-  if (picking) return t("Click the town that the network is in.", "请点击管网所在的城镇。");
+  if (picking)
+    return t("Click the network's town, then choose from the list.", "请点击管网所在的城镇，再从列表中选择。");
   if (!preview?.outcome) {
     return preview?.lines.length
       ? t("The shape only: not yet placed or to scale.", "仅为形状示意，位置和比例未定。")

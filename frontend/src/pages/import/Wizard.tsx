@@ -29,6 +29,12 @@ function carriedOver({ revision }: Network): Options {
   return { materials, statuses, circuits, device_kinds, tolerance_m, close_every_gap };
 }
 
+/** The server's own words send people to the command line's flags. */
+function problemText({ message, question }: NonNullable<Preview["problem"]>): string {
+  if (question?.option !== "crs") return message;
+  return `${question.reason} ${t("Choose the right one below, then check it on the map.", "请在下方选择正确的坐标系，并在地图上核对。")}`;
+}
+
 function Result({ outcome }: { outcome: Outcome }) {
   const range = ([least, , most]: number[], digits?: number) =>
     `${bore.format(least, digits)} – ${bore.format(most, digits)}`;
@@ -119,7 +125,7 @@ export function Wizard({ files, onEnd }: { files: File[]; onEnd(imported?: Impor
         <>
           <Section title={t("How it was read", "读取结果")}>
             {preview.outcome && <Result outcome={preview.outcome} />}
-            {preview.problem && <Notice tone="warning">{preview.problem.message}</Notice>}
+            {preview.problem && <Notice tone="warning">{problemText(preview.problem)}</Notice>}
           </Section>
           {asksCrs && coordinates}
           <Layers {...step} />
