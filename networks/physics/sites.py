@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.messages import InputError
+from networks.physics.arrays import Floats
 from networks.physics.network import GEOD, PipeNetwork, Place
 
 MAX_SNAP_M = 500.0
@@ -14,6 +15,14 @@ MAX_SNAP_M = 500.0
 class Site:
     id: str
     place: Place
+
+
+def plane_m(lonlat: Floats) -> Floats:
+    """Coordinates (n, 2) as metres east and north of the first, near enough to compare distances within a town."""
+    east, north = np.radians(lonlat - lonlat[0]).T
+    return np.asarray(
+        GEOD.a * np.column_stack([((east + np.pi) % (2 * np.pi) - np.pi) * np.cos(np.radians(lonlat[0, 1])), north])
+    )
 
 
 def snap(network: PipeNetwork, lon: float, lat: float, circuit: str = "") -> tuple[Place, float]:

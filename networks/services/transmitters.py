@@ -8,26 +8,25 @@ from networks.formats.transmitters import TransmitterRow
 from networks.messages import InputError, Text
 from networks.models import Network, Transmitter
 from networks.physics.network import PipeNetwork
-from networks.physics.sites import snap
+from networks.physics.sites import snap_transmitter
 from networks.services.libraries import invalidate
 from networks.services.revisions import current_revision, load_pipes
 
 IMPORT = "import_transmitters"
-MAX_SNAP_M = 500.0
 _NAME_LENGTH = 100
 
 
 def _snap(transmitter: Transmitter, pipes: PipeNetwork) -> None:
-    place, distance_m = snap(pipes, transmitter.lon, transmitter.lat, transmitter.circuit)
-    if distance_m > MAX_SNAP_M:
-        raise InputError(
-            f"Transmitter {transmitter.name} is {distance_m:,.0f} m from the nearest pipe. Check its coordinates.",
-            f"变送器 {transmitter.name} 距最近的管道 {distance_m:,.0f} 米。请检查其坐标。",
-        )
+    place, distance_m = snap_transmitter(pipes, transmitter.name, transmitter.lon, transmitter.lat, transmitter.circuit)
     position = pipes.position(place)
     transmitter.pipe, transmitter.offset_m = position.pipe, position.offset_m
     transmitter.snapped_lon, transmitter.snapped_lat = position.lon, position.lat
     transmitter.snap_distance_m = distance_m
+
+
+def _unsnap(transmitter: Transmitter) -> None:
+    transmitter.pipe = transmitter.offset_m = transmitter.snap_distance_m = None
+    transmitter.snapped_lon = transmitter.snapped_lat = None
 
 
 def _key(name: str) -> str:
@@ -49,7 +48,7 @@ def save_transmitter(transmitter: Transmitter) -> None:
     except InputError:
         if transmitter.enabled:
             raise
-        transmitter.pipe = None
+        _unsnap(transmitter)
     transmitter.save()
 
 
@@ -81,8 +80,7 @@ def snap_again(network: Network, pipes: PipeNetwork) -> list[Text]:
         try:
             _snap(transmitter, pipes)
         except InputError as error:
-            transmitter.pipe = transmitter.offset_m = transmitter.snap_distance_m = None
-            transmitter.snapped_lon = transmitter.snapped_lat = None
+            _unsnap(transmitter)
             warnings.append(error.text)
         transmitter.save()
     return warnings

@@ -1,0 +1,126 @@
+"""Six proposed transmitters against six random ones: `python -m benchmarks.placement CASE_FOLDER`.
+
+The folder has `pipes.zip` and `transmitters.csv`. The proposal is made first. Fresh bursts are then simulated by
+rthym-moc, with wave speeds that differ from the map's, and each is located with every set of transmitters.
+"""
+
+import argparse
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import spearmanr
+
+from benchmarks.moc import Ground, Outflow, pressures_pa
+from benchmarks.wave_cases import AFTER_S, LEAD_S, STEP_S, Recipe, _logged
+from detection.formats.series import Channel
+from detection.waves.coverage import Coverage, DesignBurst
+from detection.waves.locate import locate
+from detection.waves.placement import study_placement
+from detection.waves.result import Location
+from leakweb.cli.wave_options import read_sites
+from networks.formats.read import read_network
+from networks.physics.delay_library import build_delay_library
+from networks.physics.network import PipeNetwork, Place
+from networks.physics.sites import Site
+from networks.physics.travel_times import distance_m
+from networks.physics.wave_speed import WaveSettings, edge_speeds
+from networks.physics.waveform_library import build_waveform_library
+
+ADDED, TANKS = 6, 3
+FLOW_LPS, OPENING_S = (2.0, 30.0), (0.02, 0.3)
+HIGHEST_DROP_PA = 300e3
+
+
+def anywhere(network: PipeNetwork, random: np.random.Generator) -> Place:
+    usable_m = network.length_m * (network.length_m > 10)
+    edge = int(random.choice(network.edge_count, p=usable_m / usable_m.sum()))
+    return Place(edge, random.uniform(3, usable_m[edge] - 3))
+
+
+def at_junction(network: PipeNetwork, name: str, place: Place) -> Site:
+    """The solver gives pressures only at nodes."""
+    length_m = float(network.length_m[place.edge])
+    return Site(name, Place(place.edge, length_m * round(place.offset_m / length_m)))
+
+
+def true_ground(network: PipeNetwork, random: np.random.Generator) -> Ground:
+    """Speeds are 1-6% under nominal and vary by 3% from pipe to pipe. The widest dead ends are unmapped tanks."""
+    error = random.uniform(0.94, 0.99) * np.exp(random.normal(0.0, 0.03, network.edge_count))
+    speed_mps = np.minimum(edge_speeds(network, WaveSettings())[0] * error, 1450.0)
+    dead_end_m = (np.bincount(network.ends.ravel())[network.ends] == 1) * network.bore_m[:, None]
+    tanks = network.ends.ravel()[np.argsort(-dead_end_m.ravel(), kind="stable")[:TANKS]]
+    return Ground(network.ends, network.length_m, network.bore_m, speed_mps, tanks)
+
+
+def record(ground: Ground, sites: Sequence[Site], place: Place, random: np.random.Generator) -> dict[str, Channel]:
+    flow_lps, opening_s = (np.exp(random.uniform(*np.log(limits))) for limits in (FLOW_LPS, OPENING_S))
+    m3s_per_pa = np.pi / 2 * ground.bore_m[place.edge] ** 2 / (1000 * ground.speed_mps[place.edge])
+    flow_m3s = min(flow_lps / 1000, m3s_per_pa * HIGHEST_DROP_PA)
+    nodes = [int(ground.ends[site.place.edge, int(site.place.offset_m > 0)]) for site in sites]
+    ground, node = ground.split(place.edge, place.offset_m)
+    outflow = Outflow(node, [0, opening_s, 2 * AFTER_S], [0, flow_m3s, flow_m3s])
+    wave_pa = pressures_pa(ground, [outflow], nodes, AFTER_S, STEP_S)
+    no_taps = np.zeros((len(sites), 1))
+    time_s, values_pa = _logged(wave_pa - wave_pa[:, :1], no_taps, LEAD_S, Recipe("", len(sites)), random)
+    return {
+        site.id: Channel(site.id, "pressure", time_s, values, "kPa")
+        for site, values in zip(sites, values_pa, strict=True)
+    }
+
+
+def error_m(network: PipeNetwork, place: Place, found: Location) -> float:
+    return distance_m(network, place, network.place(found.best.pipe, found.best.offset_m)) if found.best else np.inf
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("case", type=Path)
+    parser.add_argument("--bursts", type=int, default=60)
+    parser.add_argument("--draws", type=int, default=3, help="random sets of six")
+    parser.add_argument("--methods", nargs="+", choices=("arrival", "auto"), default=["arrival", "auto"])
+    parser.add_argument("--seed", type=int, default=1)
+    args = parser.parse_args()
+    network, random = read_network(args.case / "pipes.zip").network, np.random.default_rng(args.seed)
+    present = [at_junction(network, one.id, one.place) for one in read_sites(args.case / "transmitters.csv", network)]
+
+    started_s = time.process_time()
+    added = {"present": [], "proposed": list(study_placement(network, present, WaveSettings(), ADDED).proposed)}
+    print(f"proposing {ADDED} sites took {time.process_time() - started_s:.1f} s of CPU", flush=True)
+    for draw in range(1, args.draws + 1):
+        added[f"random {draw}"] = [
+            at_junction(network, f"R{draw}-{k}", anywhere(network, random)) for k in range(ADDED)
+        ]
+    everyone = [*present, *(site for sites in added.values() for site in sites)]
+    ground, places = true_ground(network, random), [anywhere(network, random) for _ in range(args.bursts)]
+    recordings = [record(ground, everyone, place, random) for place in places]
+
+    errors_m: dict[str, list[list[float]]] = {method: [] for method in args.methods}
+    for name, sites in added.items():
+        library = build_delay_library(network, [*present, *sites])
+        coverage = Coverage(library, np.array([library.points.index(place) for place in places]), DesignBurst())
+        coverage.use(range(len(library.sites)))
+        for method in args.methods:
+            waveforms = build_waveform_library(library) if method == "auto" else None
+            found = [locate(library, channels, method, waveforms=waveforms) for channels in recordings]
+            missed_m = [error_m(network, place, one) for place, one in zip(places, found, strict=True)]
+            region_m = [one.region_length_m or np.inf for one in found]
+            errors_m[method].append(missed_m)
+            print(
+                f"{name:9} {method:8} median error {np.median(missed_m):4.0f} m, "
+                f"{np.mean(np.array(missed_m) <= 100):4.0%} within 100 m, median region {np.median(region_m):5.0f} m, "
+                f"foreseen {np.median(coverage.search_m):5.0f} m "
+                f"(rank correlation {spearmanr(region_m, coverage.search_m)[0]:.2f})",
+                flush=True,
+            )
+    for method, (before, proposed, *drawn) in errors_m.items():
+        before_m, proposed_m, random_m = map(np.median, (before, proposed, drawn))
+        print(
+            f"{method}: the median error of {before_m:.1f} m falls to {proposed_m:.1f} m with proposed sites "
+            f"({1 - proposed_m / before_m:.0%}) and {random_m:.1f} m with random ones ({1 - random_m / before_m:.0%})"
+        )
+
+
+if __name__ == "__main__":
+    main()
