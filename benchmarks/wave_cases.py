@@ -121,12 +121,13 @@ def _sites(drawn: ModelMap, count: int, random: np.random.Generator) -> list[int
 def _event(
     drawn: ModelMap, ground: Ground, sites: list[int], orifice: bool, random: np.random.Generator
 ) -> tuple[Floats, dict[str, str]]:
-    """A burst anywhere along the pipes, with a first drop of 30-300 kPa and at most 40 L/s."""
+    """A burst anywhere along the pipes, with a first drop of 30-300 kPa, and of 1-40 L/s if the pipe can give that."""
     usable_m = drawn.length_m * (drawn.length_m > 10)
     pipe = int(random.choice(len(usable_m), p=usable_m / usable_m.sum()))
     offset_m, opening_s = random.uniform(3, usable_m[pipe] - 3), np.exp(random.uniform(np.log(0.015), np.log(0.4)))
-    drop_pa = np.exp(random.uniform(np.log(30e3), np.log(300e3)))
-    flow_m3s = min(drop_pa * np.pi / 2 * ground.bore_m[pipe] ** 2 / (1000 * ground.speed_mps[pipe]), 0.04)
+    m3s_per_pa = np.pi / 2 * ground.bore_m[pipe] ** 2 / (1000 * ground.speed_mps[pipe])
+    flow_m3s = np.clip(m3s_per_pa * np.exp(random.uniform(np.log(30e3), np.log(300e3))), 0.001, 0.04)
+    flow_m3s = min(flow_m3s, m3s_per_pa * 400e3)
     ground, node = ground.split(pipe, offset_m)
     share = np.linspace(0, 1, 9)
     opened = flow_m3s * share ** random.uniform(0.7, 1.8)

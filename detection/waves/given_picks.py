@@ -1,14 +1,17 @@
 """Picks that were typed in or edited by hand, in place of the automatic ones."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from detection.formats.series import Channel
+from detection.waves.events import find_events
 from detection.waves.faults import fault
-from detection.waves.observe import Observation
+from detection.waves.observe import Observation, observe
 from detection.waves.picker import Front
 from detection.waves.result import Pick
+from detection.waves.trigger import Trigger
 from networks.messages import InputError
 from networks.physics.delay_library import DelayLibrary
 
@@ -17,9 +20,14 @@ SLOWEST = 4.0  # plastic mapped as metal
 SLACK_S = 5.0
 
 
-def with_given_picks(library: DelayLibrary, seen: Observation, picks: Sequence[Pick]) -> tuple[Observation, list[Pick]]:
+def observe_picks(
+    library: DelayLibrary, channels: Mapping[str, Channel], picks: Sequence[Pick]
+) -> tuple[Observation, list[Pick]]:
     """A pick left where it was keeps what was measured from it. One that was moved counts by its time alone."""
     _check(library, picks)
+    middle_s = float(np.median([pick.time_s for pick in picks])) if picks else 0.0
+    events = [event for event in find_events(library, channels) if _spans(event, middle_s)]
+    seen = observe(library, channels, events[0]) if events else Observation()
     fronts = {}
     for pick in picks:
         row = library.site_index[pick.transmitter]
@@ -39,6 +47,10 @@ def with_given_picks(library: DelayLibrary, seen: Observation, picks: Sequence[P
     )
     pairs = zip(picks, fronts.items(), strict=True)
     return seen, [replace(pick, used=row in kept, step_pa=front.step_pa) for pick, (row, front) in pairs]
+
+
+def _spans(event: Sequence[Trigger], time_s: float) -> bool:
+    return event[0].time_s - SLACK_S <= time_s <= event[-1].time_s + 2 * SLACK_S
 
 
 def _check(library: DelayLibrary, picks: Sequence[Pick]) -> None:

@@ -4,14 +4,13 @@ Every measure is an estimate of the origin time (see `measures`), and all its er
 time, wave speeds, clocks, losses and what the map lacks. So they are integrated out in closed form.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from detection.waves import expected
 from detection.waves.measures import Measures, estimate_origins
-from detection.waves.surprises import Surprises, explain
+from detection.waves.surprises import Explanation, Surprises, explain
 from networks.physics.arrays import Floats, Ints
 from networks.physics.delay_library import DelayLibrary
 from networks.physics.path_errors import delay_covariance
@@ -58,6 +57,7 @@ _SURPRISES = np.array(
         (2, 0.01, 0.0, 1.5),  # a shut valve that it lacks, or a gauge in other units
     ]
 )
+_TYPED_LATE = 3.0  # with no trace to say how weak a front was, its pick is this much likelier to be late
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,73 +72,84 @@ class Weighing:
     stray_s: Floats  # (..., fronts): how late, where a pick is not the first wave
 
 
-def weigh(
-    library: DelayLibrary,
-    measures: Measures,
-    points: Ints,
-    origin_s: Floats,
-    log_flow: Floats,
-    grades: Sequence[MapQuality],
-) -> list[Weighing]:
-    """`points` is (blocks, members): neighbours on one pipe, which share the errors of their middle one.
+class ErrorModel:
+    """The residuals of the measures for bursts at `points`, and their covariance under any grade of map.
 
+    `points` is (blocks, members): neighbours on one pipe, which share the errors of their middle one.
     `origin_s` and `log_flow` are rough guesses for each block.
     """
-    (blocks, members), fronts, is_height = points.shape, len(measures.rows), measures.is_height
-    middle = slice(members // 2, None, members)
-    estimates = estimate_origins(library, measures, points.ravel(), np.repeat(log_flow, members))
-    delay_s, trail_s, window_s = estimates.delay_s[middle], estimates.trail_s[middle], estimates.window_s[middle]
-    slowness, slowness_sigma = expected.slowness_prior(library)
-    usual_flow = expected.usual_log_flow(library.network.bore_m[library.points.edge[points[:, 0]]])
-    span_s = trail_s + window_s
-    loss_s = (delay_s + span_s) * window_s
-    expected_s = origin_s[:, None] - window_s * (usual_flow - log_flow)[:, None] + LOSS_PER_S * loss_s
-    residual_s = estimates.origin_s.reshape(blocks, members, -1) - expected_s[:, None]
-    lag_s = estimates.trail_s / (estimates.trail_s + 0.1)
-    felt = np.where(is_height, 1.0, FRONT_SOFTNESS + (1 - FRONT_SOFTNESS) * lag_s)
-    soft_s = felt * estimates.delay_s + estimates.trail_s + estimates.window_s
 
-    own = measures.front[:, None] == np.arange(fronts)
-    globals_s = (ORIGIN_SIGMA_S, slowness_sigma * (delay_s + trail_s), -expected.FLOW_SIGMA * window_s)
-    shared = np.stack(np.broadcast_arrays(*globals_s), axis=2)
-    by_front = np.broadcast_arrays(own, own * ~is_height[:, None], own * (span_s * window_s)[:, :, None])
-    directions = np.concatenate([*by_front, shared], axis=2)
+    def __init__(self, library: DelayLibrary, measures: Measures, points: Ints, origin_s: Floats, log_flow: Floats):
+        members, is_height = points.shape[1], measures.is_height
+        found = estimate_origins(library, measures, points.ravel(), np.repeat(log_flow, members))
+        middle, shape = slice(members // 2, None, members), (*points.shape, -1)
+        delay_s, trail_s, window_s = found.delay_s[middle], found.trail_s[middle], found.window_s[middle]
+        span_s = trail_s + window_s
+        loss_s = (delay_s + span_s) * window_s
+        self.age_s = delay_s + trail_s
+        self._origin_s = origin_s[:, None]
+        self._slowness, self._slowness_sigma = expected.slowness_prior(library)
+        self._usual_flow = expected.usual_log_flow(library.network.bore_m[library.points.edge[points[:, :1]]])
+        expected_s = self._origin_s - window_s * (self._usual_flow - log_flow[:, None]) + LOSS_PER_S * loss_s
+        self._residual_s = found.origin_s.reshape(shape) - expected_s[:, None]
+        felt = np.where(is_height, 1.0, FRONT_SOFTNESS + (1 - FRONT_SOFTNESS) * found.trail_s / (found.trail_s + 0.1))
+        self._soft_s = (felt * found.delay_s + found.trail_s + found.window_s).reshape(shape)
 
-    by_pipe, by_material = delay_covariance(library, measures.rows, points[:, members // 2])
-    by_pipe, by_material = (part[:, measures.front][:, :, measures.front] for part in (by_pipe, by_material))
-    same_front = measures.front[:, None] == measures.front
-    drift = GAIN_SIGMA**2 + DRIFT_SIGMA**2 * np.minimum(span_s[:, :, None], span_s[:, None, :])
-    by_height = same_front * drift * _outer(window_s) + _outer(LOSS_SIGMA_PER_S * loss_s)
-    by_height += PATH_GAIN_PER_S**2 * by_pipe * _outer(window_s)
-    fixed = shared @ shared.transpose(0, 2, 1) + by_material
-    fixed += np.cov(measures.opening_lag_s) + same_front * CLOCK_SIGMA_S**2
-    np.einsum("bii->bi", fixed)[:] += measures.sigma_s**2 + (~is_height * LATENESS_SIGMA * trail_s) ** 2
-    kind, chance, mean, sigma = np.repeat(_SURPRISES, fronts, axis=0).T
-    surprises = Surprises(kind.astype(np.int64) * fronts + np.arange(len(kind)) % fronts, chance, mean, sigma)
+        own = measures.front[:, None] == np.arange(len(measures.rows))
+        common = (ORIGIN_SIGMA_S, self._slowness_sigma * self.age_s, -expected.FLOW_SIGMA * window_s)
+        shared = np.stack(np.broadcast_arrays(*common), axis=2)
+        by_front = np.broadcast_arrays(own, own * ~is_height[:, None], own * (span_s * window_s)[:, :, None])
+        self.directions = np.concatenate([*by_front, shared], axis=2)
+        self.surprises = _surprises(measures)
 
-    def under(grade: MapQuality) -> Weighing:
-        covariance = (
-            fixed
-            + grade.speeds**2 * by_pipe
-            + grade.trail**2 * same_front * np.minimum(trail_s[:, :, None], trail_s[:, None, :])
-            + grade.heights**2 * by_height
-        )
-        covariance += _outer(grade.softness_sigma * soft_s[middle])
-        found = explain(
-            residual_s - grade.softness * soft_s.reshape(residual_s.shape), covariance, directions, surprises
-        )
-        size_s = found.size.reshape(blocks, members, -1, fronts)
+        between_fronts = delay_covariance(library, measures.rows, points[:, members // 2])
+        self._by_pipe, by_material = (part[:, measures.front][:, :, measures.front] for part in between_fronts)
+        same_front = measures.front[:, None] == measures.front
+        gain = same_front * (GAIN_SIGMA**2 + DRIFT_SIGMA**2 * _lesser(span_s)) + PATH_GAIN_PER_S**2 * self._by_pipe
+        self._by_height = gain * _outer(window_s) + _outer(LOSS_SIGMA_PER_S * loss_s)
+        self._by_trail = same_front * _lesser(trail_s)
+        self._fixed = shared @ shared.transpose(0, 2, 1) + by_material
+        self._fixed += np.cov(measures.opening_lag_s) + same_front * CLOCK_SIGMA_S**2
+        np.einsum("bii->bi", self._fixed)[:] += measures.sigma_s**2 + (~is_height * LATENESS_SIGMA * trail_s) ** 2
+
+    def residual_s(self, grade: MapQuality) -> Floats:
+        return self._residual_s - grade.softness * self._soft_s
+
+    def covariance(self, grade: MapQuality) -> Floats:
+        from_map = grade.speeds**2 * self._by_pipe + grade.heights**2 * self._by_height
+        soft_s = grade.softness_sigma * self._soft_s[:, self._soft_s.shape[1] // 2]
+        return np.asarray(self._fixed + from_map + grade.trail**2 * self._by_trail + _outer(soft_s))
+
+    def explain(self, grade: MapQuality) -> Explanation:
+        return explain(self.residual_s(grade), self.covariance(grade), self.directions, self.surprises)
+
+    def weigh(self, grade: MapQuality) -> Weighing:
+        found = self.explain(grade)
+        size_s = found.size.reshape(*found.log_likelihood.shape, len(_SURPRISES), -1)
+        origin, slowness, flow = np.moveaxis(found.pull[..., -3:], -1, 0)
         return Weighing(
             found.log_likelihood + np.log(grade.chance),
-            origin_s[:, None] + ORIGIN_SIGMA_S * found.pull[..., -3],
-            slowness * (1 + slowness_sigma * found.pull[..., -2] + FRONT_SOFTNESS * grade.softness),
-            usual_flow[:, None] + expected.FLOW_SIGMA * found.pull[..., -1],
-            size_s[:, :, :2].sum(axis=2),
+            self._origin_s + ORIGIN_SIGMA_S * origin,
+            self._slowness * (1 + self._slowness_sigma * slowness + FRONT_SOFTNESS * grade.softness),
+            self._usual_flow + expected.FLOW_SIGMA * flow,
+            size_s[:, :, (_SURPRISES[:, 0] == 0) & (_SURPRISES[:, 2] == 0)].sum(axis=2),
             size_s[:, :, _SURPRISES[:, 0] == 1].sum(axis=2),
         )
 
-    return [under(grade) for grade in grades]
+
+def _surprises(measures: Measures) -> Surprises:
+    fronts = len(measures.rows)
+    kind, chance, mean, sigma = np.repeat(_SURPRISES, fronts, axis=0).T
+    front = np.arange(len(kind)) % fronts
+    typed_late = (kind == 1) & (mean > 0) & (measures.threshold_pa[front] == 0)
+    chance = np.where(typed_late, _TYPED_LATE * chance, chance)
+    return Surprises(kind.astype(np.int64) * fronts + front, chance, mean, sigma)
 
 
 def _outer(values: Floats) -> Floats:
     return values[:, :, None] * values[:, None, :]
+
+
+def _lesser(values: Floats) -> Floats:
+    """The covariance of a random walk at these times."""
+    return np.minimum(values[:, :, None], values[:, None, :])

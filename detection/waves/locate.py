@@ -8,8 +8,8 @@ from detection.formats.series import Channel
 from detection.waves.arrival import fit_arrivals
 from detection.waves.events import find_events, stray_triggers
 from detection.waves.fit import ArrivalFit
-from detection.waves.given_picks import with_given_picks
-from detection.waves.observe import Observation, idle_faults, observe
+from detection.waves.given_picks import observe_picks
+from detection.waves.observe import idle_faults, observe
 from detection.waves.reference import ReferenceOptions, locate_reference
 from detection.waves.result import Location, Method, Pick
 from detection.waves.verdict import CANNOT_LOCATE
@@ -50,13 +50,9 @@ def locate_by_arrival(
     library: DelayLibrary, channels: Mapping[str, Channel], picks: Sequence[Pick] | None = None
 ) -> tuple[Location, ArrivalFit | None]:
     """The `arrival` answer, and for a located burst the fit behind it."""
-    events = find_events(library, channels)
     if picks is not None:
-        first_s = min((pick.time_s for pick in picks), default=0.0)
-        nearest = min(events, key=lambda event: abs(event[0].time_s - first_s), default=None)
-        seen = observe(library, channels, nearest) if nearest else Observation()
-        return fit_arrivals(library, *with_given_picks(library, seen, picks), by_hand=True)
-
+        return fit_arrivals(library, *observe_picks(library, channels, picks), by_hand=True)
+    events = find_events(library, channels)
     passed: list[tuple[float, Location]] = []
     for event in events[:MOST_EVENTS]:
         start_s = event[0].time_s

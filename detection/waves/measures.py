@@ -5,7 +5,7 @@ has `t - ln(H / (Q * G(s))) / s = origin`, however late the pick was. The same g
 wave of heights `H(s)` needs about `max over s of ln(threshold / H(s)) / s` to grow as high as the picker's threshold.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from detection.waves.picker import Front
 from networks.physics.arrays import Bools, Floats, Ints
 from networks.physics.delay_library import DelayLibrary
 
+MOST_FRONTS = 14
 RUNGS = (0, 1, 3)  # down from a front's fastest clear rate; those between say little more
 OPENING_S = np.exp(np.log(0.1) + 0.9 * ndtri((np.arange(32) + 0.5) / 32))  # equally likely times to open fully
 KNEE_S = 0.05  # a front that just clears the threshold is already a little late
@@ -34,7 +35,11 @@ class Measures:
     sigma_s: Floats
 
     @classmethod
-    def of(cls, rows: Ints, fronts: Sequence[Front], time_s: Floats) -> "Measures":
+    def of(cls, library: DelayLibrary, by_row: Mapping[int, Front]) -> "Measures":
+        """Of the clearest fronts, the clearest first."""
+        rows = np.array(sorted(by_row, key=lambda row: (-len(by_row[row].heights), by_row[row].time_s))[:MOST_FRONTS])
+        fronts = [by_row[row] for row in rows]
+        time_s = np.array([front.time_s for front in fronts]) - library.clock_offset_s[rows]
         table = [(index, 0.0, 0.0, front.sigma_s) for index, front in enumerate(fronts)]
         table += [
             (index, h.rate_per_s, np.log(h.height_pa), h.sigma_pa / h.height_pa / h.rate_per_s)

@@ -6,14 +6,13 @@ import numpy as np
 from scipy.special import softmax
 
 from detection.waves import expected
-from detection.waves.likelihood import GRADES, weigh
+from detection.waves.likelihood import GRADES, ErrorModel
 from detection.waves.measures import Measures
 from detection.waves.observe import Observation
 from detection.waves.screening import screen, silence_score
 from networks.physics.arrays import Floats, Ints
 from networks.physics.delay_library import DelayLibrary
 
-MOST_FRONTS = 14
 BLOCK = 7  # neighbouring points that share one error model
 WIDE_WORK, CLOSE_WORK = 16_000, 4_000  # blocks times measures, in the two looks
 SCREENED_SHARE = 0.01  # of the probability stays with the screening, in case the closer looks are misled
@@ -38,10 +37,8 @@ class Posterior:
 
 def posterior(library: DelayLibrary, seen: Observation) -> Posterior:
     """There must be a front, and all fronts must be on connected pipes."""
-    fronts, length_m = seen.fronts, library.points.length_m
-    rows = np.array(sorted(fronts, key=lambda row: (-len(fronts[row].heights), fronts[row].time_s))[:MOST_FRONTS])
-    time_s = np.array([fronts[row].time_s for row in rows]) - library.clock_offset_s[rows]
-    measures = Measures.of(rows, [fronts[row] for row in rows], time_s)
+    measures, length_m = Measures.of(library, seen.fronts), library.points.length_m
+    rows, time_s = measures.rows, measures.time_s[: len(measures.rows)]
     reached = np.flatnonzero(np.isfinite(library.delay_s[rows[0]]))
     score, origin_s, log_flow = (np.full(library.point_count, fill) for fill in (-np.inf, time_s[0], -5.0))
     score[reached], origin_s[reached], log_flow[reached] = screen(library, seen, rows, time_s, reached)
@@ -49,14 +46,14 @@ def posterior(library: DelayLibrary, seen: Observation) -> Posterior:
     # A poor map forgives most, so one point of a block can stand for it.
     blocks = _best_blocks(library, score, WIDE_WORK // len(measures.front))
     middle = blocks[:, BLOCK // 2]
-    (wide,) = weigh(library, measures, middle[:, None], origin_s[middle], log_flow[middle], GRADES[-1:])
+    wide = ErrorModel(library, measures, middle[:, None], origin_s[middle], log_flow[middle]).weigh(GRADES[-1])
     origin_s[blocks], log_flow[blocks] = wide.origin_s, wide.log_flow
     silence = silence_score(library, seen, rows[0], middle, origin_s[middle], log_flow[middle])
     wide_score = wide.log_likelihood[:, 0] + silence
 
     order, most = np.argsort(-wide_score, kind="stable"), CLOSE_WORK // len(measures.front)
     near, middle = blocks[order[:most]], middle[order[:most]]
-    close = weigh(library, measures, near, origin_s[middle], log_flow[middle], GRADES)
+    close = list(map(ErrorModel(library, measures, near, origin_s[middle], log_flow[middle]).weigh, GRADES))
     each = np.array([one.log_likelihood for one in close])
     grade, slowness = softmax(each, axis=0), np.full(library.point_count, expected.slowness_prior(library)[0])
     for values, name in ((origin_s, "origin_s"), (slowness, "slowness"), (log_flow, "log_flow")):

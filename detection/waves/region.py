@@ -1,11 +1,13 @@
 """From a probability for each point to what a crew is told: the best point and the region to search."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from detection.waves.result import WavePath
 from networks.physics.arrays import Floats, Ints
 from networks.physics.delay_library import DelayLibrary
-from networks.physics.network import GEOD, Place, Stretch
+from networks.physics.network import Place, Stretch
+from networks.physics.sites import plane_m
 
 REGION_PROBABILITY = 0.9
 SAMPLES = 300
@@ -49,9 +51,8 @@ def _best_point(library: DelayLibrary, probability: Floats, chosen: Ints) -> int
     held = np.cumsum(probability[chosen])
     draws = np.searchsorted(held, (np.arange(SAMPLES) + 0.5) / SAMPLES * held[-1])
     sample, count = np.unique(chosen[draws], return_counts=True)
-    lon, lat = np.radians(library.network.lonlat(library.points.edge[sample], library.points.offset_m[sample])).T
-    plane_m = GEOD.a * (np.unwrap(lon) * np.cos(lat[0]) + 1j * lat)
-    return int(sample[np.argmin(np.log1p(np.abs(plane_m[:, None] - plane_m) / NEAR_M) @ count)])
+    plane = plane_m(library.network.lonlat(library.points.edge[sample], library.points.offset_m[sample]))
+    return int(sample[np.argmin(np.log1p(cdist(plane, plane) / NEAR_M) @ count)])
 
 
 def wave_paths(library: DelayLibrary, place: Place, transmitters: list[str]) -> tuple[WavePath, ...]:
