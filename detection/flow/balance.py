@@ -75,6 +75,13 @@ def zone_balance(
     return Balance(step_s, edges_s[1:], known_s, inflow, variance, metered, tuple(notices))
 
 
+def meter_ratio(inflow_lps: Floats, metered_lps: Floats) -> float:
+    """K in `inflow = K * sum(customer meters)`, over the intervals that have both; 0 if the meters read nothing."""
+    both = np.isfinite(inflow_lps + metered_lps)
+    total = metered_lps[both].sum()
+    return float(inflow_lps[both].sum() / total) if total > 0 else 0.0
+
+
 def _checked(name: str, channels: Mapping[str, Channel], is_tank: bool) -> Channel:
     channel = channels.get(name)
     if channel is None or not len(channel.time_s):

@@ -7,9 +7,9 @@ import numpy as np
 from detection.flow.kalman import BEND, DEPARTURE, HALT, LEVEL, SHOCK, SLOPE, VARIANCE
 from detection.flow.ledger import Account, Ledger
 from detection.flow.model import Model, standard
+from detection.flow.zone import LEAST_SHARE
 from networks.physics.arrays import Floats
 
-LEAST_SHARE = 0.02  # of mean inflow: meters are no better than this
 _GROWTH_DAYS = 75
 _YOUNGEST_GROWTH_DAYS = 0.5
 _ABRUPT_DAYS = 0.25

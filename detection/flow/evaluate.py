@@ -1,15 +1,18 @@
 """The one way in: replay, the scheduled worker and the benchmarks all evaluate a zone here."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
-from detection.flow import tracker
+from detection.flow import lssvm, tracker
 from detection.flow.balance import zone_balance
+from detection.flow.diagnostics import diagnose
 from detection.flow.result import Report
 from detection.flow.zone import FlowSettings, Zone
 from detection.formats.series import Channel
 from networks.physics.arrays import Progress, no_progress
 
 VERSION = 1  # raise it when a method changes, and every stored zone is evaluated afresh
+_METHODS = {"auto": (tracker.STEPS_S, tracker.track), "lssvm": (lssvm.STEPS_S, lssvm.track)}
 
 
 def evaluate(
@@ -25,4 +28,6 @@ def evaluate(
     Customer meters are looked up in `meters`, or else in `channels`.
     """
     meters = channels if meters is None else meters
-    return tracker.track(zone_balance(zone, channels, meters, tracker.STEPS_S), settings, progress)
+    steps_s, track = _METHODS[settings.method]
+    report = track(zone_balance(zone, channels, meters, steps_s), settings, progress)
+    return replace(report, diagnostics=diagnose(report.trace))

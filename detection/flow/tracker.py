@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from detection.flow.balance import Balance
+from detection.flow.balance import Balance, meter_ratio
 from detection.flow.changes import Change, Changes
 from detection.flow.clock import SATURDAY, SUNDAY, Clock, local_clock
 from detection.flow.kalman import DEMAND, DEPARTURE, LEVEL, SCATTER, SEASON, VARIANCE, WANDER, WEATHER
@@ -221,10 +221,3 @@ class Tracker:
         day = np.full(self._per_day, np.nan)
         day[self._clock.slot[start : start + len(values)]] = values
         return day
-
-
-def meter_ratio(inflow_lps: Floats, metered_lps: Floats) -> float:
-    """K in `inflow = K * sum(customer meters)`, over the intervals that have both; 0 if the meters read nothing."""
-    both = np.isfinite(inflow_lps + metered_lps)
-    total = metered_lps[both].sum()
-    return float(inflow_lps[both].sum() / total) if total > 0 else 0.0
