@@ -1,5 +1,6 @@
 """What a map asks of a revision: tiles, pipes by name or place, and devices."""
 
+import gzip
 import math
 from dataclasses import asdict
 from typing import Any
@@ -23,7 +24,7 @@ from networks.physics.network import PipeNetwork
 from networks.physics.sites import snap
 from networks.physics.wave_speed import WaveSettings, edge_speeds
 from networks.services.revisions import load_pipes
-from networks.services.tiles import MAX_ZOOM, pipe_tile
+from networks.services.tiles import MAX_ZOOM, gzipped_tile
 
 _MVT = "application/vnd.mapbox-vector-tile"
 _MATCHES = 20
@@ -35,10 +36,12 @@ class Tile(RevisionView):
         """Layer `pipes`, with `bore_mm`, `material` and `circuit`."""
         if z > MAX_ZOOM or max(x, y) >= 2**z:
             raise Http404
-        # Ids start again in a new installation at the same address, so the cache must not last.
-        return HttpResponse(
-            pipe_tile(self.get_object(), z, x, y), _MVT, headers={"Cache-Control": "private, max-age=600"}
-        )
+        tile = gzipped_tile(self.get_object().pk, z, x, y)
+        # Ids start again in a new installation at the same address, so the browser's copy must not last.
+        headers = {"Cache-Control": "private, max-age=600", "Vary": "Accept-Encoding"}
+        if "gzip" in request.headers.get("Accept-Encoding", ""):
+            return HttpResponse(tile, _MVT, headers={**headers, "Content-Encoding": "gzip"})
+        return HttpResponse(gzip.decompress(tile), _MVT, headers=headers)
 
 
 def _speeds(network: Network, pipes: PipeNetwork) -> Floats:
