@@ -4,13 +4,14 @@ from typing import Any
 
 from django.db import transaction
 from django.urls import path
+from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from leakweb import jobs
 from networks.api.access import NetworkView
-from networks.api.fields import UploadSerializer, latitude, longitude
+from networks.api.fields import JobStartedSerializer, UploadSerializer, latitude, longitude
 from networks.api.uploads import accept_upload, upload_schema
 from networks.models import Transmitter, Upload
 from networks.services import libraries, transmitters
@@ -75,7 +76,15 @@ class ImportTransmitters(NetworkView):
         return accept_upload(request, self.network, start)
 
 
+class BuildLibrary(NetworkView):
+    @extend_schema(request=None, responses={202: JobStartedSerializer})
+    def post(self, request: Request, network_id: int) -> Response:
+        """Build the library after a build failed or was cancelled. What is already built is kept."""
+        return Response({"job": jobs.submit(libraries.BUILD, self.network, user=self.user, reuse=True).pk}, 202)
+
+
 urlpatterns = [
+    path("networks/<int:network_id>/library/", BuildLibrary.as_view()),
     path("networks/<int:network_id>/transmitters/", Transmitters.as_view()),
     path("networks/<int:network_id>/transmitters/import/", ImportTransmitters.as_view()),
     path("networks/<int:network_id>/transmitters/<int:pk>/", OneTransmitter.as_view()),

@@ -1,9 +1,12 @@
 /** What a page shows when it has nothing, is waiting, or has failed. Each should say what to do next. */
 
 import type { ComponentChildren } from "preact";
+import { useContext, useState } from "preact/hooks";
+import { api } from "../lib/api";
+import { can, NetworkContext } from "../lib/context";
 import { t } from "../lib/i18n";
 import type { Job } from "../lib/jobs";
-import type { Resource } from "../lib/requests";
+import { type Resource, useAction } from "../lib/requests";
 import { formatPercent } from "../lib/units";
 import type { Tone } from "./layout";
 
@@ -54,10 +57,32 @@ export function Loaded<T>({ from, children }: { from: Resource<T>; children(data
   return from.error ? <ErrorNotice error={from.error} retry={from.reload} /> : <Waiting />;
 }
 
+function CancelJob({ job }: { job: Job }) {
+  const [asked, setAsked] = useState(false);
+  const cancel = useAction(() => api.post(`jobs/${job.id}/cancel/`).then(() => setAsked(true)));
+  if (asked || job.cancelled) return <small role="status">{t("Cancelling…", "正在取消…")}</small>;
+  return (
+    <>
+      <button type="button" class="small" aria-disabled={cancel.busy} onClick={() => cancel.run()}>
+        {t("Cancel", "取消")}
+      </button>
+      <ErrorNotice error={cancel.error} />
+    </>
+  );
+}
+
+interface JobProgressProps {
+  job: Job | undefined;
+  label: string;
+  /** False for work that the page could not start again. */
+  cancellable?: boolean;
+}
+
 /** A bar while a job waits or runs, its error if it failed, and nothing once it has succeeded. */
-export function JobProgress({ job, label }: { job: Job | undefined; label: string }) {
+export function JobProgress({ job, label, cancellable = true }: JobProgressProps) {
+  const network = useContext(NetworkContext);
   if (job?.status === "succeeded") return null;
-  if (job?.status === "failed") return <Notice tone="danger">{job.error}</Notice>;
+  if (job?.status === "failed") return <Notice tone={job.cancelled ? "neutral" : "danger"}>{job.error}</Notice>;
   const running = job?.status === "running";
   return (
     <div class="job">
@@ -67,7 +92,10 @@ export function JobProgress({ job, label }: { job: Job | undefined; label: strin
           {running ? formatPercent(job.progress) : job && t("Waiting for a worker", "排队等待处理")}
         </span>
       </div>
-      <progress aria-label={label} max={1} value={job?.progress ?? 0} />
+      <div class="row">
+        <progress aria-label={label} max={1} value={job?.progress ?? 0} />
+        {job && cancellable && (!network || can(network, "engineer")) && <CancelJob key={job.id} job={job} />}
+      </div>
     </div>
   );
 }
@@ -80,5 +108,9 @@ export function JobStatus({
   of: { busy: boolean; job: Job | undefined; error?: Error };
   label: string;
 }) {
-  return of.busy ? <JobProgress job={of.job} label={label} /> : <ErrorNotice error={of.error} />;
+  return of.busy || (of.job?.cancelled && of.error) ? (
+    <JobProgress job={of.job} label={label} />
+  ) : (
+    <ErrorNotice error={of.error} />
+  );
 }

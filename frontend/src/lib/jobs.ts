@@ -10,6 +10,8 @@ export type JobId = number;
 export interface Job<Result = unknown> {
   id: JobId;
   kind: string;
+  /** Someone has asked it to stop. */
+  cancelled: boolean;
   status: "queued" | "running" | "succeeded" | "failed";
   /** From 0 to 1. */
   progress: number;

@@ -54,7 +54,7 @@ function OpenAlarms({ alarms, onHover }: { alarms: Paged<AlarmRow>; onHover(id: 
 function DemoProgress() {
   const job = useLatestJob("build_demo");
   if (!isActive(job) && job?.status !== "failed") return null;
-  return <JobProgress job={job} label={t("Building the demo", "正在生成演示")} />;
+  return <JobProgress job={job} label={t("Building the demo", "正在生成演示")} cancellable={false} />;
 }
 
 /** Nothing once the first recording is in, or for a network that is already at work on other evidence. */
