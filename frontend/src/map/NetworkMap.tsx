@@ -11,13 +11,14 @@ import { t } from "../lib/i18n";
 import { preferences } from "../lib/preferences";
 import type { Bbox, LonLat, PipePoint } from "../lib/types";
 import "../styles/map.css";
-import { basemapLayer, chooseBasemap, MAX_ZOOM } from "./basemaps";
+import { basemapLayer, MAX_ZOOM } from "./basemaps";
 import { DeviceMarker, deviceLook, useDevices } from "./Devices";
 import { toBounds } from "./geometry";
 import { Legend, type LegendItem } from "./Legend";
 import { MapContext, Marker, PANES, useLayer, useMap } from "./overlays";
 import { PipeFinder } from "./PipeFinder";
 import { PipeTiles } from "./pipeTiles";
+import { chooseBasemap } from "./tileSources";
 
 export interface NetworkMapProps {
   /** What to show; the view follows when it changes. The whole network by default. */

@@ -1,18 +1,23 @@
 import L from "leaflet";
-import { t } from "../lib/i18n";
-import type { Basemap, Network } from "../lib/types";
+import type { Basemap } from "../lib/types";
 import { shiftedPieces } from "./gcj02";
+import { basemapProblem, type TileId, tileAddress } from "./tileSources";
 
 export const MAX_ZOOM = 20;
 // Django's own policy sends no referrer to other hosts, and OpenStreetMap and Tianditu require one.
 const REFERRER = "strict-origin-when-cross-origin";
 
-const OSM = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
-const AMAP = "https://webrd0{s}.is.autonavi.com/appmaptile?lang=zh_cn&size=1&scale=1&style=8&x={x}&y={y}&z={z}";
-const TIANDITU = "https://t{s}.tianditu.gov.cn/DataServer?T={layer}&x={x}&y={y}&l={z}&tk={key}";
+class PlainTiles extends L.TileLayer {
+  constructor(
+    private readonly address: (tile: TileId) => string,
+    options: L.TileLayerOptions,
+  ) {
+    super("", options);
+  }
 
-function fillIn(url: string, { x, y, z }: { x: number; y: number; z: number }): string {
-  return L.Util.template(url, { x, y, z, "-y": 2 ** z - 1 - y, s: 1 + (Math.abs(x + y) % 4) });
+  override getTileUrl(tile: L.Coords): string {
+    return this.address(tile);
+  }
 }
 
 /**
@@ -21,7 +26,7 @@ function fillIn(url: string, { x, y, z }: { x: number; y: number; z: number }): 
  */
 class ShiftedTiles extends L.GridLayer {
   constructor(
-    private readonly url: string,
+    private readonly address: (tile: TileId) => string,
     options: L.GridLayerOptions,
   ) {
     super(options);
@@ -36,7 +41,7 @@ class ShiftedTiles extends L.GridLayer {
       image.style.left = `${piece.left}px`;
       image.style.top = `${piece.top}px`;
       image.onerror = () => image.remove();
-      image.src = fillIn(this.url, { ...piece, z });
+      image.src = this.address({ ...piece, z });
     }
     return tile;
   }
@@ -49,28 +54,9 @@ function asHtml(text: string): string {
   return holder.innerHTML;
 }
 
-/** The network's own choice, or else the installation's. Real streets under made-up or unplaced pipes would mislead. */
-export function chooseBasemap({ basemap, revision, simulated }: Network, installationDefault: string): Basemap {
-  if (!revision || revision.local_grid) return { kind: "none" };
-  if (basemap) return basemap;
-  if (simulated || installationDefault === "none") return { kind: "none" };
-  return installationDefault.includes("{z}") ? { kind: "xyz", url: installationDefault } : { kind: "osm" };
-}
-
-/** What is wrong with a tile address, if anything. Leaflet throws on a placeholder that it does not know. */
-export function basemapProblem({ kind, url }: Basemap): string | undefined {
-  if (!url || (kind !== "xyz" && kind !== "amap")) return undefined;
-  const rest = url.replace(/\{([sxyz]|-y)\}/g, "");
-  if (url.includes("{z}") && url.includes("{x}") && /\{-?y\}/.test(url) && !rest.includes("{")) return undefined;
-  return t(
-    "The address must hold {z}, {x} and {y}, and no other placeholder but {s}.",
-    "地址须包含 {z}、{x} 和 {y}，除 {s} 外不能有其他占位符。",
-  );
-}
-
 export function basemapLayer(basemap: Basemap): L.Layer | null {
   if (basemapProblem(basemap)) return null;
-  const { kind, url, layers, key, attribution } = basemap;
+  const { kind, url, layers, attribution } = basemap;
   const options = (credit: string, maxNativeZoom: number): L.TileLayerOptions => ({
     attribution: attribution ? asHtml(attribution) : credit,
     maxNativeZoom,
@@ -78,19 +64,16 @@ export function basemapLayer(basemap: Basemap): L.Layer | null {
     referrerPolicy: REFERRER,
     className: "basemap",
   });
+  const address = (layer?: string) => (tile: TileId) => tileAddress(basemap, tile, layer);
   if (kind === "osm") {
     const credit = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-    return L.tileLayer(url || OSM, options(credit, 19));
+    return new PlainTiles(address(), options(credit, 19));
   }
-  if (kind === "amap") return new ShiftedTiles(url || AMAP, options("© 高德地图", 18));
+  if (kind === "amap") return new ShiftedTiles(address(), options("© 高德地图", 18));
   if (kind === "tianditu") {
-    const keyed = (url || TIANDITU).replace("{key}", encodeURIComponent(key ?? ""));
-    // Tianditu serves the map and its place names as two layers.
-    const layer = (name: string) =>
-      L.tileLayer(keyed.replace("{layer}", name), { ...options("© 天地图", 18), subdomains: "01234567" });
-    return L.layerGroup([layer("vec_w"), layer("cva_w")]);
+    return L.layerGroup(["vec_w", "cva_w"].map((layer) => new PlainTiles(address(layer), options("© 天地图", 18))));
   }
-  if (kind === "xyz" && url) return L.tileLayer(url, options("", 19));
+  if (kind === "xyz" && url) return new PlainTiles(address(), options("", 19));
   if (kind === "wms" && url) return L.tileLayer.wms(url, { ...options("", MAX_ZOOM), layers, format: "image/png" });
   return null;
 }

@@ -10,7 +10,7 @@ import { t } from "../../lib/i18n";
 import { useAction } from "../../lib/requests";
 import { flow, length } from "../../lib/units";
 import { NetworkMap } from "../../map";
-import { basemapProblem } from "../../map/basemaps";
+import { basemapProblem } from "../../map/tileSources";
 import { BasemapFields } from "./BasemapFields";
 
 interface SettingsFormProps {
