@@ -11,12 +11,14 @@ import threading
 import time
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import uvicorn
 from celery import bootsteps, signals
 from celery.beat import Scheduler as CeleryScheduler
+from celery.beat import SchedulingError
 from celery.exceptions import SecurityWarning
 from channels.layers import channel_layers
 from django.conf import settings
@@ -160,6 +162,11 @@ class _BeatingScheduler(CeleryScheduler):
             self._beaten_s = time.monotonic()
             heartbeats.beat(heartbeats.SCHEDULER)
         return super().tick(*arguments, **options)
+
+    def apply_entry(self, entry: Any, producer: Any = None) -> None:
+        # Celery would log pages of traceback every second of an outage, which health and the workers already report.
+        with suppress(SchedulingError):
+            self.apply_async(entry, producer=producer, advance=False)
 
 
 class Scheduler(Part):
