@@ -57,7 +57,7 @@ class LiveWindowSerializer(WindowSerializer):
 class Samples(NetworkView):
     ingest_methods = ("POST",)
     parser_classes = [JSONParser]
-    pagination_class = None
+    pagination_class, filter_backends = None, ()
 
     @extend_schema(request=BlocksSerializer, responses=StoredSerializer)
     def post(self, request: Request, network_id: int) -> Response:
@@ -98,7 +98,7 @@ class FeedStateSerializer(serializers.ModelSerializer[Feed]):
 
 
 class Feeds(NetworkView):
-    pagination_class = None
+    pagination_class, filter_backends = None, ()
 
     @extend_schema(responses=FeedStateSerializer(many=True))
     def get(self, request: Request, network_id: int) -> Response:

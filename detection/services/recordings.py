@@ -9,7 +9,6 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from detection.formats.matching import match_channels
 from detection.formats.options import SeriesOptions
 from detection.formats.read import read_series
 from detection.formats.series import Channel
@@ -17,6 +16,7 @@ from detection.formats.store import channels_from_bytes, channels_to_bytes
 from detection.models.alarms import Source
 from detection.models.recordings import Recording, Solution
 from detection.services.evidence import Report, record_evidence
+from detection.waves.channels import pressure_channels
 from detection.waves.locate import locate
 from detection.waves.reference import ReferenceOptions
 from detection.waves.result import Location, Method, Pick
@@ -50,17 +50,7 @@ def read_upload(recording: Recording, upload_id: int, options: SeriesOptions) ->
     with upload_path(upload_id) as path:
         series = read_series(path, replace(options, quantity="pressure"))
     names = list(recording.network.transmitters.order_by("name").values_list("name", flat=True))
-    channels, unmatched = match_channels([c for c in series.channels if c.quantity == "pressure"], names)
-    unmatched += [channel.name for channel in series.channels if channel.quantity != "pressure"]
-    warnings = list(series.warnings)
-    found, wanted = ", ".join(unmatched[:20]), ", ".join(names[:20])
-    if not channels:
-        raise InputError(
-            f"No pressure matches a transmitter. The file has {found}; the network has {wanted}. Rename either.",
-            f"没有任何列与变送器对应。文件中有 {found}；管网中有 {wanted}。请修改其中一方的名称。",
-        )
-    if unmatched:
-        warnings.append(Text(f"These columns match no transmitter: {found}.", f"以下列没有对应的变送器：{found}。"))
+    channels, warnings = pressure_channels(series, names)
     if not series.dated:
         channels = _ending_at(channels, recording.created_at)
         warnings.append(_UNDATED)
@@ -179,7 +169,8 @@ def put_in_force(solution: Solution, user: User | None) -> None:
     """Make this the recording's result, and raise or update its alarm."""
     recording = _locked(solution.recording)
     recording.solution = solution
-    if solution.result["event"] == "burst" or recording.alarm_id is not None:
+    raises = solution.result["event"] == "burst" and not hasattr(recording, "hydrant_test")
+    if raises or recording.alarm_id is not None:
         key = f"recording/{recording.pk}"
         recording.alarm = record_evidence(recording.network, key, _report(recording, solution), user=user)
     recording.save(update_fields=["solution", "alarm"])

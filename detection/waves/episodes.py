@@ -9,7 +9,8 @@ from detection.waves.trigger import SPEED_SLACK, Trigger, coincidences
 from networks.physics.arrays import Floats
 
 LEAD_S = 20.0  # of background before the first trigger
-TAIL_S = 3.0  # after a trigger, for the front's height and its echoes
+TAIL_S = 3.0  # after a trigger, for the front's height
+ECHOES_S = 6.0  # and for its echoes
 REACH_S = 20.0  # transmitters further apart than this are not expected to share a wave
 RINGING_S = 45.0
 MOST_SITES = 40
@@ -66,6 +67,6 @@ def _episode(group: Sequence[Trigger], near_s: Floats) -> Episode:
     sites = list(dict.fromkeys(first + nearest))[:MOST_SITES]
     farthest_s = way_s[nearest[:MOST_SITES][-1]]
     last_s = max(trigger.time_s for trigger in group if trigger.site in sites)
-    until_s = float(max(group[0].time_s + SPEED_SLACK * farthest_s, last_s) + TAIL_S)
+    until_s = float(max(group[0].time_s + SPEED_SLACK * farthest_s, last_s) + ECHOES_S)
     early_s = group[:ENOUGH_TRIGGERS][-1].time_s + TAIL_S if len(group) > 1 else until_s
     return Episode(tuple(group), tuple(sorted(sites)), early_s, until_s)
