@@ -1,0 +1,101 @@
+import random
+
+import numpy as np
+import pytest
+
+from detection.formats.options import SeriesOptions
+from detection.formats.read import read_series
+from detection.models.live import WaveEvent
+from detection.models.recordings import Recording
+from detection.services import wave_events
+from detection.waves.episodes import find_episodes
+from detection.waves.trigger import Trigger
+from tests.api.helpers import NOON
+from tests.api.test_locate_recording import miss_m
+from tests.cases import case
+from tests.live.signals import BURST, LEAD_S, batches, blocks, recording
+
+
+def test_a_burst_is_raised_seconds_after_it_and_only_once(loggers):
+    raised_after_s = None
+    for second, batch in enumerate(batches(blocks(recording(duration_s=70.0)), 4), 1):
+        loggers.send(batch)
+        if raised_after_s is None and loggers.network.alarms.exists():
+            raised_after_s = second - LEAD_S
+    loggers.wait()
+
+    (alarm,) = loggers.alarms()
+    assert 0 < raised_after_s <= 6
+    assert miss_m(alarm["best"], BURST) < 50
+    assert Recording.objects.count() == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_shuffled_and_repeated_blocks_give_the_same_one_alarm(loggers, seed):
+    sent = blocks() + blocks()[::3]
+    random.Random(seed).shuffle(sent)
+
+    for batch in batches(sent, 12):
+        loggers.send(batch)
+        loggers.wait(wave_events.STRAGGLERS)
+    loggers.wait()
+
+    (alarm,) = loggers.alarms()
+    assert miss_m(alarm["best"], BURST) < 50
+
+
+def test_a_late_logger_refines_the_same_alarm(loggers):
+    loggers.send([block for block in blocks() if block["transmitter"] in ("T2", "T3")])
+    loggers.wait(wave_events.STRAGGLERS)
+    (first,) = loggers.alarms()
+
+    loggers.send([block for block in blocks() if block["transmitter"] in ("T1", "T4")])
+
+    (refined,) = loggers.alarms()
+    assert refined["id"] == first["id"]
+    assert len(Recording.objects.get().solution.result["picks"]) == 4
+    assert miss_m(refined["best"], BURST) < 50
+
+
+def test_two_bursts_give_two_alarms(loggers):
+    loggers.send(blocks(), blocks(recording(("N21", 200.0)), shift_s=120))
+    later, earlier = loggers.alarms()
+    assert max(miss_m(earlier["best"], BURST), miss_m(later["best"], ("N21", 200.0))) < 50
+
+
+@pytest.mark.parametrize(
+    "quiet", [{"burst": None}, {"flow_lps": -10.0, "duration_s": 90.0}], ids=["calm", "a draw stops"]
+)
+def test_no_burst_gives_no_alarm(loggers, quiet):
+    loggers.send(*batches(blocks(recording(**quiet)), 20))
+    loggers.wait()
+    assert loggers.alarms() == []
+
+
+def test_disabled_transmitters_raise_nothing(loggers):
+    loggers.network.transmitters.update(enabled=False)
+    loggers.send(blocks())
+    assert not WaveEvent.objects.exists()
+
+
+@pytest.mark.parametrize("name", ["rig_1_pump.csv", "rig_4_pumps.csv"])
+def test_real_pressures_with_no_leak_raise_nothing(loggers, name):
+    series = read_series(case(f"real/{name}"), SeriesOptions(unit="MPa", quantity="pressure"))
+    found = {channel.name: channel for channel in series.channels}
+    sent = blocks({name: found[name] for name in ("pre1", "pre2")}, NOON.timestamp(), block_s=10)
+
+    loggers.send(*batches([block | {"transmitter": f"T{block['transmitter'][-1]}"} for block in sent], 8))
+    loggers.wait()
+
+    assert len(sent) > 50
+    assert loggers.alarms() == []
+
+
+def test_ringing_joins_its_burst_but_a_tap_hides_nothing():
+    delay_s = 1.0 - np.eye(3)
+    tap, burst = [Trigger(2, 0.0, -9e3)], [Trigger(0, 20.0, -3e3), Trigger(1, 20.4, -2e3)]
+    ringing, later = [Trigger(0, 40.0, -1e3), Trigger(1, 40.5, -1e3)], [Trigger(0, 90.0, -1e3), Trigger(1, 90.5, -1e3)]
+
+    episodes = find_episodes(tap + burst + ringing + later, delay_s)
+
+    assert [list(episode.triggers) for episode in episodes] == [tap, burst, later]
