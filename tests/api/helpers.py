@@ -73,8 +73,8 @@ def transmitters_file():
     return SimpleUploadedFile("transmitters.csv", "".join(["id,lon,lat\n", *rows]).encode())
 
 
-def member(network, role):
-    user = User.objects.create(username=f"{role}-{network.pk}")
+def member(network, role, name=None):
+    user = User.objects.create(username=name or f"{role}-{network.pk}")
     Membership.objects.create(network=network, user=user, role=role)
     return user
 
