@@ -10,7 +10,6 @@ import os
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -105,17 +104,16 @@ def table(results: Sequence[CaseResult]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _generate_and_run(folder: Path, answers: Path | None) -> CaseResult:
+def _generate_and_run(folder: Path) -> CaseResult:
     if not (folder / "truth.csv").exists():
         write_case(folder, RECIPES[folder.name], SEED)
-    return run_case(folder, answers)
+    return run_case(folder)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", type=Path, nargs="?", help="the folder of the reference wave cases")
     parser.add_argument("--keep", type=Path, help="keep the generated cases here, and reuse those that are there")
-    parser.add_argument("--answers", type=Path, help="save each method's answers here as JSON lines")
     parser.add_argument("--processes", type=int)
     args = parser.parse_args()
     given = sorted(truth.parent for truth in args.cases.glob("*/truth.csv")) if args.cases else []
@@ -125,9 +123,9 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the processes already fill the cores
     pool = ProcessPoolExecutor(args.processes, multiprocessing.get_context("spawn"))
     with tempfile.TemporaryDirectory() as scratch, pool:
-        reference = list(pool.map(run_case, given, repeat(args.answers)))
+        reference = list(pool.map(run_case, given))
         folders = [(args.keep or Path(scratch)) / name for name in RECIPES]
-        generated = list(pool.map(_generate_and_run, folders, repeat(args.answers)))
+        generated = list(pool.map(_generate_and_run, folders))
 
     recipes = "".join(f"| {name} | {_describe(recipe)} |\n" for name, recipe in RECIPES.items())
     parts = [_HEAD, *([_REFERENCE, table(reference)] if reference else []), _GENERATED]

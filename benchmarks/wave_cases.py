@@ -83,7 +83,7 @@ def write_case(folder: Path, recipe: Recipe, seed: int, bursts: int = BURSTS) ->
             wave_pa, facts = _event(drawn, ground, sites, recipe.orifice and kind == "burst", random)
             if kind == "burst":
                 truth |= {**facts, "time": to_iso(start_s + lead_s)}
-        time_s, values_pa = _logged(-wave_pa if kind == "closure" else wave_pa, taps_pa, lead_s, recipe, random)
+        time_s, values_pa = logged(-wave_pa if kind == "closure" else wave_pa, taps_pa, lead_s, recipe, random)
         _write_recording(folder / "recordings" / truth["file"], names, start_s + time_s, values_pa)
         truths.append(truth)
     with (folder / "truth.csv").open("w", newline="") as file:
@@ -151,7 +151,7 @@ def _tap_waves(ground: Ground, sites: list[int], taps: int, random: np.random.Ge
     return np.asarray(wave_pa - wave_pa[:, :1])
 
 
-def _logged(
+def logged(
     wave_pa: Floats, taps_pa: Floats, lead_s: float, recipe: Recipe, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Sample times, and what loggers with their own clocks, gains, noise and drift would store."""

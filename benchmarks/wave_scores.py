@@ -1,8 +1,8 @@
 """Locating every recording of a case of simulated bursts by each method, and scoring the answers against its truth."""
 
 import csv
-import json
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,11 +11,12 @@ import numpy as np
 from detection.formats.matching import match_channels
 from detection.formats.options import SeriesOptions
 from detection.formats.read import read_series
+from detection.formats.series import Channel
 from detection.waves.locate import locate
 from detection.waves.result import METHODS, Location, Method
 from networks.formats.read import read_network
 from networks.formats.transmitters import read_transmitters
-from networks.physics.delay_library import build_delay_library
+from networks.physics.delay_library import DelayLibrary, build_delay_library
 from networks.physics.network import PipeNetwork
 from networks.physics.sites import Site, snap
 from networks.physics.travel_times import distance_m
@@ -59,24 +60,26 @@ def judge(network: PipeNetwork, truth: dict[str, str], location: Location, cpu_s
     return Outcome(is_burst, alarmed, cpu_s, error_m, in_region, location.region_length_m, flow_error)
 
 
-def run_case(case: Path, answers: Path | None = None) -> CaseResult:
-    """`answers` is a folder that gets each method's answers as `leakweb locate --json` prints them."""
+def read_case(case: Path) -> DelayLibrary:
     network = read_network(case / "pipes.zip").network
     rows = read_transmitters(case / "transmitters.csv", network)
-    delays = build_delay_library(network, [Site(row.id, snap(network, row.lon, row.lat)[0]) for row in rows])
-    waveforms = build_waveform_library(delays)
-    outcomes: dict[Method, list[Outcome]] = {method: [] for method in METHODS}
-    lines = dict.fromkeys(METHODS, "")
+    return build_delay_library(network, [Site(row.id, snap(network, row.lon, row.lat)[0]) for row in rows])
+
+
+def recordings(case: Path, delays: DelayLibrary) -> Iterator[tuple[dict[str, str], dict[str, Channel]]]:
+    """Each row of the truth, and its channels."""
     for truth in csv.DictReader((case / "truth.csv").read_text().splitlines()):
         series = read_series(case / "recordings" / truth["file"], SeriesOptions(quantity="pressure"))
-        channels = match_channels(series.channels, [row.id for row in rows])[0]
+        yield truth, match_channels(series.channels, list(delays.site_index))[0]
+
+
+def run_case(case: Path) -> CaseResult:
+    delays = read_case(case)
+    waveforms = build_waveform_library(delays)
+    outcomes: dict[Method, list[Outcome]] = {method: [] for method in METHODS}
+    for truth, channels in recordings(case, delays):
         for method in METHODS:
             started_s = time.process_time()
             location = locate(delays, channels, method, waveforms=waveforms)
-            outcomes[method].append(judge(network, truth, location, time.process_time() - started_s))
-            lines[method] += json.dumps({"file": truth["file"], **location.to_json()}) + "\n"
-    if answers:
-        answers.mkdir(parents=True, exist_ok=True)
-        for method, text in lines.items():
-            (answers / f"{case.name}.{method}.jsonl").write_text(text)
-    return CaseResult(case.name, float(network.length_m.sum()), len(rows), outcomes)
+            outcomes[method].append(judge(delays.network, truth, location, time.process_time() - started_s))
+    return CaseResult(case.name, float(delays.network.length_m.sum()), len(delays.sites), outcomes)

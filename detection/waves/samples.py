@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from detection.formats.series import Channel
 from detection.formats.write import recording_csv
@@ -14,19 +15,24 @@ from detection.waves.simulate import simulate_recording
 from networks.formats.export import write_network
 from networks.physics.demo_network import demo_network
 from networks.physics.network import PipeNetwork, Place
-from networks.physics.sites import Site, snap
+from networks.physics.sites import Site, plane_m, snap
 from networks.physics.wave_speed import WaveSettings
 
 FLOW_LPS = 25.0
+AWAY_M = 700.0  # a burst beside a transmitter would show nothing of the method
+_ALONG = 0.4
 _START_S = datetime(2026, 1, 5, 8, tzinfo=UTC).timestamp()
 
 
 def sample_burst(pipes: PipeNetwork, sites: Mapping[str, tuple[float, float]]) -> Place:
-    """The middle of the street main nearest to the centre of the transmitters."""
+    """Part-way along the most central street main that is well away from every transmitter."""
     edges = np.flatnonzero((pipes.length_m > 100) & (pipes.bore_m > 0.15) & (pipes.bore_m < 0.45))
-    middles = pipes.lonlat(edges, pipes.length_m[edges] / 2)
-    edge = int(edges[np.argmin(np.hypot(*(middles - np.mean(list(sites.values()), axis=0)).T))])
-    return Place(edge, float(pipes.length_m[edge] / 2))
+    offset_m = _ALONG * pipes.length_m[edges]
+    where_m, site_m = np.split(plane_m(np.vstack([pipes.lonlat(edges, offset_m), *sites.values()])), [len(edges)])
+    away_m = cdist(where_m, site_m).min(axis=1)
+    from_centre_m = np.linalg.norm(where_m - site_m.mean(axis=0), axis=1)
+    best = np.argmin(np.where(away_m >= min(AWAY_M, away_m.max()), from_centre_m, np.inf))
+    return Place(int(edges[best]), float(offset_m[best]))
 
 
 @cache
