@@ -11,12 +11,12 @@ from rest_framework.response import Response
 from detection.api import pressure_serializers as shapes
 from detection.formats.units import PA_PER_M, require_unit
 from detection.models.alarms import Alarm, Source
-from detection.services import pressure, pressure_locators, pressure_maps
+from detection.services import pressure, pressure_locators, pressure_maps, pressure_periods
 from detection.services.summary import stretches
 from leakweb import jobs
 from networks.api.access import NetworkView
 from networks.api.fields import JobStartedSerializer
-from networks.messages import InputError
+from networks.messages import InputError, Text
 from networks.models import Role
 from networks.physics.drawing import stretch_features
 
@@ -27,6 +27,7 @@ starts_a_job = extend_schema(responses={202: JobStartedSerializer})
 
 class PressureView(NetworkView):
     pagination_class = None
+    filter_backends = ()
 
     def start(self, kind: str, arguments: dict[str, Any]) -> Response:
         return Response({"job": jobs.submit(kind, self.network, arguments, user=self.user, reuse=True).pk}, 202)
@@ -48,7 +49,7 @@ class PressureState(PressureView):
         running = running.filter(revision=setup.revision).exclude(alarm__outcome=Alarm.Status.FALSE)
         leaks = [
             {"alarm": item.alarm_id, "origin_time": item.origin_time, "flow_lps": item.flow_lps, "best": item.best}
-            | {"region": stretch_features(setup.pipes, stretches(item))}
+            | {"likeliest": item.details.get("pipe"), "region": stretch_features(setup.pipes, stretches(item))}
             for item in running.order_by("-flow_lps")[:_LEAKS_SHOWN]
         ]
         state = {"has_model": True, "gauges": pressure.gauge_rows(self.network, setup), "locators": locators}
@@ -119,7 +120,7 @@ class PressureChart(PressureView):
     @extend_schema(parameters=[shapes.PressureChartQuerySerializer], responses=shapes.PressureChartSerializer)
     def get(self, request: Request, network_id: int) -> Response:
         given = self.validated(shapes.PressureChartQuerySerializer)
-        return Response(pressure_maps.chart(self.network, pressure.setup_of(self.network), **given))
+        return Response(pressure_periods.chart(self.network, pressure.setup_of(self.network), **given))
 
 
 class PressureMap(PressureView):
@@ -129,6 +130,7 @@ class PressureMap(PressureView):
     @extend_schema(responses=shapes.PressureMapSerializer)
     def post(self, request: Request, network_id: int) -> Response:
         given, setup = self.validated(), pressure.setup_of(self.network)
+        doubts: list[Text] = []
         if "pressures" in given:
             unit_pa, noise_m = require_unit(given["unit"], "pressure").si, pressure_maps.READING_NOISE_M
             pair = [{row["sensor"]: row[when] * unit_pa for row in given["pressures"]} for when in ("before", "during")]
@@ -140,10 +142,11 @@ class PressureMap(PressureView):
         else:
             noise_m = pressure_maps.MEAN_NOISE_M
             spans = [[given[when][end].timestamp() for end in ("start", "end")] for when in ("before", "during")]
-            pair = [pressure_maps.period_means(self.network, setup, *span) for span in spans]
-        return Response(
-            pressure_maps.locate(self.network, setup, given["method"], pair[0], pair[1], noise_m, given.get("flow_lps"))
-        )
+            pair = [pressure_periods.period_means(self.network, setup, *span) for span in spans]
+            doubts += pressure_periods.unlike_hours(spans)
+        method, flow_lps = given["method"], given.get("flow_lps")
+        found = pressure_maps.locate(self.network, setup, method, pair[0], pair[1], noise_m, flow_lps)
+        return Response(found | {"warnings": doubts + found["warnings"]})
 
 
 _VIEWS = {

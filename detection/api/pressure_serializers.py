@@ -156,7 +156,7 @@ class PressureMapSerializer(Plain):
     method = _method()
     best = PositionSerializer(allow_null=True)
     within_reach = serializers.FloatField(allow_null=True, help_text="Probability of the leak within 300 m of `best`.")
-    region = ObjectField()
+    region = ObjectField(help_text="GeoJSON. Only method residual gives its pipes a probability.")
     sensors = SensorChangeSerializer(many=True)
     warnings = serializers.ListField(child=MessageField())
     flow_lps = serializers.FloatField(required=False, allow_null=True)

@@ -1,6 +1,6 @@
 """A map at once, from pressures before and during a leak."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,59 +11,18 @@ from detection.pressure import zones
 from detection.pressure.geography import middle_of
 from detection.pressure.places import whereabouts
 from detection.pressure.signatures import rank
-from detection.pressure.sites import pipe_prior
 from detection.services import pressure_locators as locators
 from detection.services.pressure import Setup
-from detection.services.readings import load_readings
 from networks.messages import InputError, Text
 from networks.models import Network
 from networks.physics.arrays import Floats
 from networks.physics.drawing import stretch_features
+from networks.physics.hydraulics import Model
+from networks.physics.network import Stretch
 
 READING_NOISE_M, MEAN_NOISE_M = 0.03, 0.01  # of a difference: between two readings, and between two periods' means
-_CHART_POINTS = 700
 _NODES_SHOWN = 200
 _ODD_RATIO = 2.0
-
-
-def period_means(network: Network, setup: Setup, from_s: float, to_s: float) -> dict[str, float]:
-    """In Pa. A sensor that covers much less of the period than the rest is left out: its mean is of other hours."""
-    channels = load_readings(network, setup.layout.pressures, quantity="pressure", from_s=from_s, to_s=to_s)
-    live = {
-        name: (c.time_s[c.values > 0], c.values[c.values > 0]) for name, c in channels.items() if c.values.max() > 0
-    }
-    if not live:
-        raise InputError(
-            "No sensor has a reading in that period. Choose another.", "该时段内没有任何测点读数。请另选时段。"
-        )
-    usual_s = np.median([np.ptp(time_s) for time_s, _ in live.values()])
-    return {name: float(values.mean()) for name, (time_s, values) in live.items() if np.ptp(time_s) >= 0.7 * usual_s}
-
-
-def chart(network: Network, setup: Setup, days: float, to_s: float | None = None) -> dict[str, Any]:
-    """Each sensor less its own median for that time of day, so that the daily cycle does not hide a drop."""
-    gauges = network.gauges.filter(quantity="pressure", name__in=setup.layout.pressures)
-    to_s = to_s or max((gauge.last_at.timestamp() for gauge in gauges if gauge.last_at), default=0.0)
-    channels = load_readings(
-        network, setup.layout.pressures, quantity="pressure", from_s=to_s - days * 86400, to_s=to_s
-    )
-    if not channels:
-        return {"time_s": [], "sensors": []}
-    first_s = min(channel.time_s[0] for channel in channels.values())
-    usual_s = np.median([np.median(np.diff(c.time_s)) if len(c.time_s) > 1 else 3600 for c in channels.values()])
-    needed_s = max(usual_s, (to_s - first_s) / _CHART_POINTS)
-    step_s = next((step for step in (900, 1800, 3600, 7200, 10800, 21600) if step >= needed_s), 86400)
-    first_s, per_day = first_s // 86400 * 86400, 86400 // step_s
-    size = int((to_s - first_s) // 86400 + 1) * per_day
-    kept, sensors = slice(0, int((to_s - first_s) // step_s) + 1), []
-    for name, channel in channels.items():
-        row = ((channel.time_s - first_s) // step_s).astype(np.int64)
-        count = np.bincount(row, minlength=size)
-        means = np.ma.masked_array(np.bincount(row, channel.values, size) / np.maximum(count, 1), count == 0)
-        by_day = means.reshape(-1, per_day)
-        change = by_day - np.ma.median(by_day, axis=0 if len(by_day) > 2 else None)
-        sensors.append({"name": name, "change_pa": change.ravel().round()[kept].tolist()})
-    return {"time_s": (first_s + step_s * (np.arange(size) + 0.5))[kept].tolist(), "sensors": sensors}
 
 
 def locate(
@@ -85,21 +44,17 @@ def locate(
         np.array([given.get(name, np.nan) for name in names]) / PA_PER_M for given in (before_pa, during_pa)
     )
     if method == locators.Method.RESIDUAL:
-        found, probability = _by_residual(setup, locator, before_m, during_m, noise_m, flow_lps)
+        found, region = _by_residual(setup, locator, before_m, during_m, noise_m, flow_lps)
     else:
         _require_all(method, names, during_m - before_m)
-        found, probability = (_by_zones if method == "zones" else _by_trilateration)(setup, locator, before_m, during_m)
-    where = whereabouts(setup.model, probability / probability.sum())
-    # A zone is all that its method claims to know.
-    best = None if method == locators.Method.ZONES else middle_of(setup.model, setup.pipes, where.pipe)
+        found, weight = (_by_zones if method == "zones" else _by_trilateration)(setup, locator, before_m, during_m)
+        # These two name a set of pipes, and claim neither a best one nor a probability.
+        found, region = found | {"best": None, "within_reach": None}, _whole_pipes(setup.model, weight)
     distances_m = found.pop("distance_m", [None] * len(names))
     return found | {
         "method": method,
-        "best": best and asdict(best),
-        "within_reach": where.within_reach if method == locators.Method.RESIDUAL else None,
-        "region": stretch_features(
-            setup.pipes, [stretch for stretch in where.region if setup.pipes.edges_of(stretch.pipe)]
-        ),
+        "warnings": [*_unlike_the_model(network, setup, before_pa), *found["warnings"]],
+        "region": stretch_features(setup.pipes, [stretch for stretch in region if setup.pipes.edges_of(stretch.pipe)]),
         "sensors": [
             {"name": name, **setup.point(node), "change_pa": change_m * PA_PER_M, "distance_m": distance_m}
             for name, node, change_m, distance_m in zip(
@@ -108,6 +63,23 @@ def locate(
             if np.isfinite(change_m)
         ],
     }
+
+
+def _whole_pipes(model: Model, weight: Floats) -> list[Stretch]:
+    """The pipes that have a weight, heaviest first."""
+    links = model.pipes[np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]].tolist()
+    return [Stretch(model.link_id[link], 0.0, float(model.length_m[link]), 0.0) for link in links]
+
+
+def _unlike_the_model(network: Network, setup: Setup, before_pa: Mapping[str, float]) -> Iterator[Text]:
+    if locators.current_locator(network, setup, locators.Method.RESIDUAL):
+        names, signatures = locators.load(network, setup, locators.Method.RESIDUAL)
+        usual_pa = dict(zip(names, PA_PER_M * signatures.pressure_m.mean(axis=0), strict=True))
+        if not 1 / _ODD_RATIO < np.median([usual_pa[name] / before_pa[name] for name in before_pa]) < _ODD_RATIO:
+            yield Text(
+                "These pressures are far from the model's. Check their unit and each sensor's junction.",
+                "这些压力与模型相差很大。请检查单位和各测点所在的节点。",
+            )
 
 
 def _require_all(method: str, names: Sequence[str], change_m: Floats) -> None:
@@ -120,16 +92,9 @@ def _require_all(method: str, names: Sequence[str], change_m: Floats) -> None:
 
 def _by_residual(
     setup: Setup, signatures: Any, before_m: Floats, during_m: Floats, noise_m: float, flow_lps: float | None
-) -> tuple[dict[str, Any], Floats]:
+) -> tuple[dict[str, Any], Sequence[Stretch]]:
     ranking = rank(setup.model, signatures, before_m, during_m, noise_m, flow_lps and flow_lps / 1000)
     warnings = []
-    if not 1 / _ODD_RATIO < np.nanmedian(before_m / signatures.pressure_m.mean(axis=0)) < _ODD_RATIO:
-        warnings.append(
-            Text(
-                "These pressures are far from the model's. Check their unit and each sensor's junction.",
-                "这些压力与模型相差很大。请检查单位和各测点所在的节点。",
-            )
-        )
     if not ranking.seen:
         warnings.append(
             Text(
@@ -144,7 +109,14 @@ def _by_residual(
                 "单个漏点无法解释该变化。请检查是否有第二处漏点、阀门操作或测点故障。",
             )
         )
-    return {"flow_lps": 1000 * ranking.flow_m3s if ranking.seen else None, "warnings": warnings}, ranking.probability
+    where = whereabouts(setup.model, ranking.probability)
+    best = middle_of(setup.model, setup.pipes, where.pipe)
+    return {
+        "best": best and asdict(best),
+        "within_reach": where.within_reach,
+        "flow_lps": 1000 * ranking.flow_m3s if ranking.seen else None,
+        "warnings": warnings,
+    }, where.region
 
 
 def pipe_zones(setup: Setup, locator: zones.ZoneLocator) -> Any:
@@ -170,8 +142,7 @@ def _by_zones(
             Text("This classifier did not reach 90% on fresh bursts.", "该分类器在新样本上的准确率未达到 90%。")
         )
     named = int(chances.argmax())
-    probability = np.where(zone == named, setup.model.length_m[setup.model.pipes], 0.0) + 1e-12
-    return {"zone": named + 1, "zone_probability": float(chances[named]), "warnings": warnings}, probability
+    return {"zone": named + 1, "zone_probability": float(chances[named]), "warnings": warnings}, 1.0 * (zone == named)
 
 
 def _by_trilateration(setup: Setup, locator: Any, before_m: Floats, during_m: Floats) -> tuple[dict[str, Any], Floats]:
@@ -193,8 +164,8 @@ def _by_trilateration(setup: Setup, locator: Any, before_m: Floats, during_m: Fl
     weight = np.zeros(len(setup.model.node_id))
     weight[fix.nodes] = 1 / np.arange(1, len(fix.nodes) + 1)
     nodes = [setup.point(node) for node in fix.nodes[:_NODES_SHOWN].tolist()]
-    probability = setup.model.pipe_shares @ weight * pipe_prior(setup.model) + 1e-15
-    return {"nodes": nodes, "distance_m": fix.distance_m.tolist(), "warnings": warnings}, probability
+    found = {"nodes": nodes, "distance_m": fix.distance_m.tolist(), "warnings": warnings}
+    return found, setup.model.pipe_shares @ weight
 
 
 def zone_map(network: Network, setup: Setup) -> list[dict[str, Any]]:

@@ -28,7 +28,7 @@ def propose(run: jobs.Run, count: int) -> dict[str, Any]:
     return pressure_locators.propose_sites(run, count)
 
 
-@jobs.every(60)
+@jobs.every(30)
 def watch_pressures() -> None:
     modelled = Network.objects.filter(revision__hydraulic_model__isnull=False, gauges__quantity="pressure")
     for network in modelled.distinct():

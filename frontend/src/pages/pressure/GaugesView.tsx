@@ -7,7 +7,7 @@ import { useAction } from "../../lib/requests";
 import { formatTime } from "../../lib/time";
 import { NetworkMap } from "../../map";
 import { Frame, SENSOR_LEGEND, SensorMarkers } from "./parts";
-import { type Gauge, sensorsOf, splitNames, usePath, type ViewProps } from "./state";
+import { type Gauge, sensorsOf, silent, splitNames, usePath, type ViewProps } from "./state";
 
 const QUANTITIES = { pressure: t("pressure", "压力"), flow: t("flow", "流量"), level: t("level", "液位") };
 
@@ -30,6 +30,7 @@ export function GaugesView({ state, reload }: ViewProps) {
   );
   const customers = state.gauges.filter(({ customer, by_name }) => customer && by_name);
   const rows = state.gauges.filter((gauge) => !customers.includes(gauge));
+  const stopped = new Set(silent(rows).map(({ last_at }) => last_at));
   const idCell = (gauge: Gauge) =>
     engineer ? (
       <input
@@ -86,7 +87,14 @@ export function GaugesView({ state, reload }: ViewProps) {
             {
               title: t("Last reading", "最新读数"),
               cell: ({ id, last_at }) =>
-                id ? formatTime(last_at, "minute") : <Badge tone="warning">{t("not used", "未使用")}</Badge>,
+                id ? (
+                  <>
+                    {formatTime(last_at, "minute")}{" "}
+                    {stopped.has(last_at) && <Badge tone="warning">{t("silent", "无数据")}</Badge>}
+                  </>
+                ) : (
+                  <Badge tone="warning">{t("not used", "未使用")}</Badge>
+                ),
             },
           ]}
         />

@@ -12,6 +12,7 @@ import { PA_PER_M, sensorsOf, type ViewProps } from "./state";
 export function LeaksView({ state, reload }: ViewProps) {
   const network = useNetwork();
   const [afresh, setAfresh] = useState(false);
+  const [pointed, setPointed] = useState<number>();
   const work = useWork("pressure.watch", "watch/", () => ({ afresh }));
   const { watch, leaks } = state;
   const sensors = sensorsOf(state);
@@ -31,36 +32,60 @@ export function LeaksView({ state, reload }: ViewProps) {
               title={best.pipe}
               label={best.pipe}
               shape="target"
+              selected={alarm === pointed}
               colour={COLOURS.ink}
             />
           ),
       )}
     </NetworkMap>
   );
-  const empty = !reading.length ? (
-    <Empty title={t("No pressure readings yet", "还没有压力读数")}>
-      <a href={`/networks/${network.id}/zones/data`}>{t("Upload SCADA readings", "上传 SCADA 读数")}</a>
-      {t(", then give each sensor its junction under Sensors.", "，然后在“测点”中为每个测点指定节点。")}
-    </Empty>
-  ) : watch.until_s ? (
-    <Empty title={t("The pressures show no leak", "压力未显示漏损")} />
-  ) : (
-    <Empty title={t("Not calibrated yet", "尚未校核")}>
-      {t("Three days of readings are needed to calibrate the model.", "校核模型需要三天的读数。")}
-    </Empty>
-  );
+  const unplaced = state.gauges.some(({ quantity, id, by_name }) => quantity === "pressure" && by_name && !id);
+  const empty =
+    !reading.length && unplaced ? (
+      <Empty title={t("No sensor has a junction yet", "测点尚未对应到节点")} />
+    ) : !reading.length ? (
+      <Empty title={t("No pressure readings yet", "还没有压力读数")}>
+        <a href={`/networks/${network.id}/zones/data`}>{t("Upload SCADA readings", "上传 SCADA 读数")}</a>
+        {t(", then give each sensor its junction under Sensors.", "，然后在“测点”中为每个测点指定节点。")}
+      </Empty>
+    ) : watch.until_s ? (
+      <Empty title={t("The pressures show no leak", "压力未显示漏损")} />
+    ) : (
+      <Empty title={t("Not calibrated yet", "尚未校核")}>
+        {t(
+          "The model is calibrated by itself once there are three days of readings.",
+          "读数满三天后，模型将自动校核。",
+        )}
+      </Empty>
+    );
   return (
     <Frame map={map}>
       <Section title={t("Running leaks", "当前漏点")}>
+        {unplaced && (
+          <Notice tone="warning">
+            {t(
+              "Some sensors match no junction of the model and are not used. ",
+              "部分测点未对应到模型节点，因而未被使用。",
+            )}
+            <a href="?view=gauges">{t("Give them their junctions", "为其指定节点")}</a>
+          </Notice>
+        )}
         <Table
           label={t("Running leaks", "当前漏点")}
           rows={leaks}
           empty={empty}
+          onHover={(leak) => setPointed(leak?.alarm)}
           columns={[
-            { title: t("Alarm", "报警"), cell: ({ alarm }) => <a href={`/alarms/${alarm}`}>#{alarm}</a> },
+            {
+              title: t("Alarm", "报警"),
+              cell: ({ alarm }) => <a href={`/alarms/${alarm}`}>{t(`Alarm ${alarm}`, `报警 ${alarm}`)}</a>,
+            },
             { title: t("Began", "开始时间"), cell: ({ origin_time }) => formatTime(origin_time, "minute") },
+            {
+              title: t("Pipe", "管道"),
+              cell: ({ best, likeliest }) => best?.pipe ?? t(`perhaps near ${likeliest}`, `可能在 ${likeliest} 附近`),
+            },
             { title: t("Size", "漏量"), numeric: true, cell: ({ flow_lps }) => flow.format(flow_lps) },
-            { title: t("Pipe", "管道"), cell: ({ best }) => best?.pipe ?? t("not sure yet", "尚不确定") },
           ]}
         />
       </Section>

@@ -1,6 +1,6 @@
 /** The two ways to say what the pressures were before and during a leak. */
 
-import { Loaded, Segmented, SelectField, TextField, TimeField } from "../../components";
+import { Empty, Loaded, Segmented, SelectField, TextField, TimeField } from "../../components";
 import { Chart } from "../../components/Chart";
 import { COLOURS } from "../../lib/colours";
 import { t } from "../../lib/i18n";
@@ -8,7 +8,7 @@ import { useApi } from "../../lib/requests";
 import { useQuery } from "../../lib/router";
 import { toIso, toSeconds } from "../../lib/time";
 import { pressure } from "../../lib/units";
-import { usePath } from "./state";
+import { DAY_S, usePath } from "./state";
 
 const PERIODS = [
   ["before", t("Before", "漏损前")],
@@ -91,12 +91,18 @@ interface Changes {
   sensors: { name: string; change_pa: (number | null)[] }[];
 }
 
-export function PeriodChart() {
+/** `last_s` is the time of the newest reading. */
+export function PeriodChart({ last_s }: { last_s: number }) {
   const [query, setQuery] = useQuery();
   const days = DAYS.find(([value]) => value === query.days)?.[0] ?? "14";
-  const changes = useApi<Changes>(
-    `${usePath()}chart/?days=${days}${Number(query.to_s) ? `&to_s=${Number(query.to_s)}` : ""}`,
-  );
+  const to_s = Math.min(Number(query.to_s) || last_s, last_s);
+  const changes = useApi<Changes>(`${usePath()}chart/?days=${days}${to_s < last_s ? `&to_s=${to_s}` : ""}`, [
+    "readings",
+  ]);
+  function shift(halves: number) {
+    const moved_s = to_s + (halves * Number(days) * DAY_S) / 2;
+    setQuery({ to_s: moved_s < last_s ? moved_s : null });
+  }
   const picking = query.pick === "during" ? "during" : "before";
   const marks = PERIODS.flatMap(([name, label]) => {
     const [start, end] = [query[`${name}_start`], query[`${name}_end`]];
@@ -107,10 +113,10 @@ export function PeriodChart() {
   const pick = (from: number, to: number) =>
     setQuery({ [`${picking}_start`]: minute(from), [`${picking}_end`]: minute(to), pick: "during" });
   return (
-    <div class="stack">
+    <div class="stack period-chart">
       <div class="row spread">
         <div class="row">
-          <span>{t("Drag across the chart to mark", "在图上拖动以选定")}</span>
+          <span>{t("Drag to mark", "在图上拖动以选定")}</span>
           <Segmented
             label={t("Period to mark", "要选定的时段")}
             options={PERIODS}
@@ -118,29 +124,52 @@ export function PeriodChart() {
             onChange={(name) => setQuery({ pick: name })}
           />
         </div>
-        <Segmented
-          label={t("Time shown", "显示范围")}
-          options={DAYS}
-          value={days}
-          onChange={(value) => setQuery({ days: value })}
-        />
+        <div class="row">
+          <button type="button" class="small" aria-label={t("Earlier", "更早")} onClick={() => shift(-1)}>
+            ‹
+          </button>
+          <select
+            aria-label={t("Time shown", "显示范围")}
+            value={days}
+            onChange={(event) => setQuery({ days: event.currentTarget.value })}
+          >
+            {DAYS.map(([value, text]) => (
+              <option key={value} value={value}>
+                {text}
+              </option>
+            ))}
+          </select>
+          <button
+            type="button"
+            class="small"
+            aria-label={t("Later", "更晚")}
+            disabled={to_s >= last_s}
+            onClick={() => shift(1)}
+          >
+            ›
+          </button>
+        </div>
       </div>
       <Loaded from={changes}>
-        {({ time_s, sensors }) => (
-          <Chart
-            label={t("Each sensor against its usual pressure for the hour", "各测点相对于同一时刻常值的偏差")}
-            x={time_s}
-            series={sensors.map(({ name, change_pa }) => ({
-              label: name,
-              values: change_pa.map((value) => value && pressure.show(value)),
-            }))}
-            yLabel={t(`From usual (${pressure.symbol})`, `偏离常值（${pressure.symbol}）`)}
-            height={170}
-            legend={sensors.length <= MOST_IN_LEGEND}
-            marks={marks}
-            onSelect={pick}
-          />
-        )}
+        {({ time_s, sensors }) =>
+          !sensors.length ? (
+            <Empty title={t("No readings in these days", "这些天没有读数")} />
+          ) : (
+            <Chart
+              label={t("Each sensor against its usual pressure for the hour", "各测点相对于同一时刻常值的偏差")}
+              x={time_s}
+              series={sensors.map(({ name, change_pa }) => ({
+                label: name,
+                values: change_pa.map((value) => value && pressure.show(value)),
+              }))}
+              yLabel={t(`From usual (${pressure.symbol})`, `偏离常值（${pressure.symbol}）`)}
+              height={170}
+              legend={sensors.length <= MOST_IN_LEGEND}
+              marks={marks}
+              onSelect={pick}
+            />
+          )
+        }
       </Loaded>
     </div>
   );

@@ -4,6 +4,7 @@ import { t } from "../../lib/i18n";
 import { toIso, toSeconds } from "../../lib/time";
 import type { EvidenceProps } from "../../lib/types";
 import { flow, formatDistance, formatPercent } from "../../lib/units";
+import { DAY_S } from "./state";
 
 interface Details {
   kind: "burst" | "gradual" | "old";
@@ -15,7 +16,6 @@ interface Details {
   flow_lps: number[];
 }
 
-const DAY_S = 86400;
 const KINDS = {
   burst: t("The pressures fell in one step.", "压力呈阶跃式下降。"),
   gradual: t("The pressures fell gradually.", "压力逐渐下降。"),
@@ -36,7 +36,7 @@ export default function PressureEvidence({ alarm, evidence }: EvidenceProps<Deta
   const back_s = Math.ceil((last_s - began_s + 60) / DAY_S) * DAY_S;
   const periods = new URLSearchParams({
     view: "locate",
-    days: back_s > 12 * DAY_S ? "365" : "14",
+    days: back_s > 58 * DAY_S ? "365" : back_s > 12 * DAY_S ? "60" : "14",
     to_s: `${last_s + DAY_S}`,
     before_start: toIso(from_s - back_s),
     before_end: toIso(last_s - back_s),

@@ -2,10 +2,9 @@
 
 import type { ComponentChildren } from "preact";
 import { useEffect } from "preact/hooks";
-import { ErrorNotice, JobProgress, MapPage, Notice, NumberField, Segmented } from "../../components";
+import { JobProgress, MapPage, Notice, NumberField, Segmented } from "../../components";
 import { api } from "../../lib/api";
 import { COLOURS } from "../../lib/colours";
-import { can, useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import { isActive, type Job, useJob, useLatestJob } from "../../lib/jobs";
 import { useAction } from "../../lib/requests";
@@ -85,25 +84,10 @@ export function useWork<Result>(kind: string, route: string, body: () => object)
 
 /** The progress of a job with a way to cancel it, or why it failed. */
 export function WorkStatus({ of: { job }, label, onDone }: { of: Work; label: string; onDone?(): void }) {
-  const engineer = can(useNetwork(), "engineer");
-  const cancel = useAction(() => api.post(`jobs/${job?.id}/cancel/`, {}));
   useEffect(() => {
     if (job?.status === "succeeded") onDone?.();
   }, [job?.id, job?.status]);
-  if (!job) return null;
-  return (
-    <>
-      <JobProgress job={job} label={label} />
-      {engineer && isActive(job) && (
-        <div class="row">
-          <button type="button" class="small" onClick={cancel.run}>
-            {t("Cancel", "取消")}
-          </button>
-        </div>
-      )}
-      <ErrorNotice error={cancel.error} />
-    </>
-  );
+  return job ? <JobProgress job={job} label={label} /> : null;
 }
 
 export function Outdated({ locator }: { locator: Locator | undefined }) {

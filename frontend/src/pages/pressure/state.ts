@@ -1,5 +1,6 @@
 import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
+import { toSeconds } from "../../lib/time";
 import type { LonLat, Position, StretchFeatures } from "../../lib/types";
 
 export type Method = "residual" | "zones" | "trilateration";
@@ -41,7 +42,14 @@ export interface State {
   gauges: Gauge[];
   locators: Locator[];
   watch: { first_s?: number; until_s?: number; noise_m?: number; doubts?: string[] };
-  leaks: { alarm: number; origin_time: string; flow_lps: number; best: Position | null; region: StretchFeatures }[];
+  leaks: {
+    alarm: number;
+    origin_time: string;
+    flow_lps: number;
+    best: Position | null;
+    likeliest: string;
+    region: StretchFeatures;
+  }[];
 }
 
 export interface Answer {
@@ -59,6 +67,7 @@ export interface Answer {
 
 export const PA_PER_M = 9806.65;
 export const REACH_M = 300;
+export const DAY_S = 86400;
 
 /** The root of the open network's pressure routes. */
 export function usePath(): string {
@@ -67,6 +76,18 @@ export function usePath(): string {
 
 export function sensorsOf(state: State): Gauge[] {
   return state.gauges.filter(({ quantity, id }) => quantity === "pressure" && id);
+}
+
+type Read = Pick<Gauge, "last_at">;
+
+export function newest(gauges: readonly Read[]): number {
+  return Math.max(0, ...gauges.map(({ last_at }) => (last_at ? toSeconds(last_at) : 0)));
+}
+
+/** Those that stopped six hours or more before the others. */
+export function silent<Item extends Read>(gauges: readonly Item[]): Item[] {
+  const since_s = newest(gauges) - DAY_S / 4;
+  return gauges.filter(({ last_at }) => last_at && toSeconds(last_at) <= since_s);
 }
 
 export function locatorOf<Report>(state: State, method: Method): Locator<Report> | undefined {
