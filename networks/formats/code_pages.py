@@ -9,7 +9,9 @@ from itertools import islice
 import charset_normalizer
 
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "big5", "gb18030"]
-_WORD = re.compile(rb"[A-Za-z]?[\x80-\xff][\x40-\x7e\x80-\xff]*")
+_WORD = re.compile(
+    rb"[A-Za-z]?[\x80-\xff](?:[0-9][\x81-\xfe][0-9]|[\x40-\x7e\x80-\xff])*"
+)  # GB18030 writes ³ with digits
 _SCANNED_WORDS, _SAMPLE_WORDS = 200_000, 2_000
 # The commonest syllables of names and waterworks' words: about a tenth of those that the code page has.
 _HANGUL = frozenset(
@@ -22,16 +24,18 @@ _HANGUL = frozenset(
 _CENTRAL_EUROPEAN = re.compile(
     rb"[\xa3\xa5\xaf\xb3\xb9\xbe\xbf\x8f\x9f][a-z]|[\x8d\x9d]|[A-Za-z][\xa3\xa5\xaf]|\xa3\xf3"
 )
-# What two-byte UTF-8 makes of Chinese in GBK: phonetic signs and archaic letters.
+# What two-byte UTF-8 makes of Chinese in GBK: phonetic signs, archaic letters and mixed alphabets.
 _NO_ONES_LETTERS = re.compile(
-    "[\u01e1-\u0217\u0221-\u02b8\u02e1-\u02ff\u0361-\u037f\u03e1-\u03f4\u0461-\u047f\u0521-\u0530\u05eb-\u05ff]"
+    "[\u01e1-\u0217\u0221-\u02b8\u02e1-\u02ff\u0361-\u037f\u03e1-\u03f4\u0461-\u047f"
+    "\u0521-\u0530\u05a1-\u05af\u05eb-\u05ff]"
+    "|[Α-ω][\u0421-\u04ff]|[\u0421-\u04ff][Α-ω]"
 )
 
 
 def guess_code_page(data: bytes) -> str:
     words = list(dict.fromkeys(match[0] for match in islice(_WORD.finditer(data), _SCANNED_WORDS)))
     sample = b" ".join(words[:_SAMPLE_WORDS])
-    runs = re.findall(rb"[\x80-\xff]+", sample)
+    runs = re.findall(rb"[\x80-\xff]+", sample.replace("³".encode("gb18030"), b"\xa1\xa3"))
     chinese = _is_chinese(runs) and _decodes(sample, "gb18030")
     if _decodes(sample, "cp949") and _is_korean(sample.decode("cp949")):
         return "cp949"
@@ -63,7 +67,7 @@ def _is_chinese(runs: list[bytes]) -> bool:
 def _is_korean(text: str) -> bool:
     """Korean uses the same bytes as Chinese, but Chinese read as Korean is nearly all rare syllables."""
     letters = {letter for letter in text if letter >= "\u3400"}
-    return len(letters & _HANGUL) >= max(2, 0.7 * len(letters))
+    return len(letters & _HANGUL) >= max(3, 0.7 * len(letters)) or bool(re.search("센서|압력|유량|지점", text))
 
 
 def _is_russian(text: str, could_be_chinese: bool) -> bool:

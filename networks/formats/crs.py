@@ -121,9 +121,10 @@ def _fault(frame: Frame, xy: Floats) -> Text | None:
         return Text("is not on Earth", "不在地球范围内")
     span_m = GEOD.inv(lon[0], lat[0], lon[1], lat[1])[2]
     if span_m > _MAX_SPAN_M:
+        x, y = xy[np.abs(xy - np.median(xy, axis=0)).sum(axis=1).argmax()]
         return Text(
-            f"is {span_m / 1000:,.0f} km wide (or one point is far astray)",
-            f"宽达 {span_m / 1000:,.0f} 公里（或有坐标点严重偏离）",
+            f"is {span_m / 1000:,.0f} km wide (or the point at x={x:.8g}, y={y:.8g} is astray and needs mending)",
+            f"宽达 {span_m / 1000:,.0f} 公里（或位于 x={x:.8g}、y={y:.8g} 的点严重偏离，需要修正）",
         )
     if 0 < span_m < _MIN_SPAN_M:
         return Text(f"is only {span_m:.2f} m wide", f"仅宽 {span_m:.2f} 米")
@@ -140,6 +141,8 @@ def _in_area(frame: Frame, xy: Floats) -> bool:
     inside = (lon - area.west + _AREA_MARGIN_DEG) % 360 <= width + 2 * _AREA_MARGIN_DEG
     # Degrees labelled as metres stand at the origin, which for some systems is well inside their area.
     degrees = system.is_projected and (np.abs(xy) <= 180).all() and np.ptp(xy, axis=0).max() < _MIN_SPAN_M
+    # A local grid labelled as a worldwide projection lands in the sea at 0 N 0 E.
+    inside = inside and not (system.is_projected and max(abs(lon), abs(lat)) < 2)
     return bool(inside and area.south - _AREA_MARGIN_DEG <= lat <= area.north + _AREA_MARGIN_DEG and not degrees)
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -88,7 +89,7 @@ def _attributes(mapped: Mapped) -> dict[str, NDArray[Any]]:
     )
     return {
         "id": mapped.column("id").map(str),
-        "status": mapped.column("status").map(lambda text: mapped.status(text) or "active"),
+        "status": mapped.statuses(),
         "circuit": _circuits(mapped),
         "material": material,
         "material_text": mapped.column("material").map(str),
@@ -114,7 +115,8 @@ def _diameter_unit(mapped: Mapped) -> str:
 
 
 def _dimensions(mapped: Mapped, material: Strings) -> dict[str, NDArray[Any]]:
-    column, unit, field_is_outer = mapped.column("diameter"), _diameter_unit(mapped), mapped.diameter_kind() == "outer"
+    column, unit, field_is_outer = mapped.diameters, _diameter_unit(mapped), mapped.diameter_kind() == "outer"
+    column = replace(column, texts=[f"{text} {sizes.stray_unit(text, unit) or ''}" for text in column.texts])
     diameter_m = sizes.in_metres(column, unit)
     outer = column.map(lambda text: field_is_outer if (said := sizes.parse_size(text).outer) is None else said)
     ratio = np.fmax(column.map(sizes.dimension_ratio), mapped.column("material").map(sizes.dimension_ratio))
@@ -135,7 +137,7 @@ def _first_known(*choices: Floats) -> Floats:
 def device_points(mapped: Mapped, frame: Frame) -> tuple[list[DevicePoint], list[Finding]]:
     layer, points, findings = mapped.layer, [], []
     kinds = mapped.column("kind").map(lambda text: mapped.device_kind(text) or "none")
-    statuses = mapped.column("status").map(lambda text: mapped.status(text) or "active")
+    statuses = mapped.statuses()
     names, circuits = mapped.column("id").map(str), np.char.replace(_circuits(mapped), "both", "")
     lonlat, used = frame.lonlat(layer.points[0]), (kinds != "none") & (statuses != "abandoned")
     for row in np.flatnonzero(used).tolist():
@@ -157,7 +159,7 @@ def unknown_codes(mapped: Mapped) -> list[Finding]:
     """Statuses and circuits that are not understood, and so change nothing."""
     findings = []
     readers: tuple[tuple[str, Callable[[str], str | None], Text], ...] = (
-        ("status", mapped.status, Text("in use and open", "在用且开启")),
+        *((role, partial(mapped.status, role), Text("in use and open", "在用且开启")) for role in mapped.status_roles),
         ("circuit", mapped.circuit, Text("neither supply nor return", "不分供回水")),
     )
     for role, meaning, taken in readers:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Mapping
 
 from networks.formats.layers import Column, Layer
-from networks.formats.sizes import is_standard, parse_size
-from networks.formats.vocabulary import CIRCUIT_WORDS, DEVICE_WORDS, MATERIAL_WORDS, STATUS_WORDS, plain
+from networks.formats.sizes import is_standard, parse_size, unit_in_cell
+from networks.formats.vocabulary import CIRCUIT_WORDS, DEVICE_WORDS, MATERIAL_WORDS, STATUS_WORDS, plain, yes_or_no
 
 # Fields that ask a question, and the status for a yes and for a no. TURNS_TO_OPEN is not one.
 _FLAGS = {
     r"^(is|是否)?(abandon(ed)?|inactive|retired|废弃)$": ("abandoned", "active"),
-    r"^(is|normally|是否)?(closed|关闭|常闭)$": ("closed", "active"),
+    r"^(is|normally|是否)?(closed|关闭|常闭)$|^normallycl": ("closed", "active"),
     r"^(is|curr|currently|是否)?(open|开启|常开)$|^normallyop": ("active", "closed"),
     r"^(is|是否)?(enabled|active|activeflag|inservice|inuse|在用|启用)$": ("active", "abandoned"),
 }
@@ -30,12 +30,18 @@ _NAMES = {
         r"diam|直径|外径|durchm|nennw|calib|srednic|диам|^(od|de|outer|outside)(dia)?(mm|in)?$|^(gj|kj|guanjing|pipedn)$",
         r"size|规格|dim|^(d|dmm|ds|width)$|dia$",
     ),
+    "unit": (r"^(dia|diam|diameter|size|nom|nominal)?(units?|uom)$|^(管径|口径)单位$",),
     "wall": (r"wall|壁厚|wandst|wanddi", r"thick|thk|厚度|epaiss|espesor|^(bh|bihou|wt|wtmm|emm)$"),
     "material": (
         r"materi|管材|材质|材料|材質|werkst|матер",
         r"^(pipe|main)?(mat|matl|mtl|mater)(code|type|cd)?$|^(cz|gc|caizhi)$",
     ),
-    "status": (r"status|状态|状况|lifecy|开关|启闭|^(valve|normal)?position$|^zt$", "|".join(_FLAGS)),
+    "status": (r"status|状态|状况|lifecy|开关|启闭|^(valve|normal)?position$|^(zt|etat|estado)$", "|".join(_FLAGS)),
+    # A valve may be in use by one field and shut by another.
+    "position": (
+        r"^(curr|current|currently|present)(open|pos|stat)|开关|启闭|^open(or)?clos",
+        r"^(valve|normal|norm)?pos(ition|itio|iti)?$|^normal(ly)?(op|clos|stat)|^(is|是否)?(closed|open|关闭|常闭|常开)$",
+    ),
     "circuit": (r"circuit|供回|回路|^sup\w*ret",),
     "kind": (r"kind|^(device|asset|valve|feature|node)?(type|class|category)$|类型|类别|种类|附属物",),
 }
@@ -43,6 +49,8 @@ _OTHER_THING = {
     "id": r"^(from|to|start|end|up|down|us|ds|junc|zone|dma|mat|road|street|valid|grid)"
     r"|node|起|终|止|节点|区|路|材|图幅",
     "diameter": r"^(from|to)|insul|casing|jacket|unit|保温|套管|外护|单位",
+    "status": r"turn|dir|方向|转向",
+    "position": r"turn|dir|方向|转向|圈|次数|时间|日期",
     "wall": r"insul|casing|jacket|lining|coat|cover|保温|套管|外护|覆土|防腐",
     "material": r"insul|casing|jacket|lining|coat|joint|surface|保温|套管|外护|接口|防腐|内衬|路面",
 }
@@ -95,7 +103,7 @@ def _looks_like_sizes(column: Column) -> bool:
 
 def _says(column: Column, meaning: Callable[[str], str | None], wanted: tuple[str, ...]) -> bool:
     """Nearly all of it is understood, and some of it matters. One text throughout, such as NC, may be a state."""
-    short = column.share(lambda text: len(text) <= 24 and meaning(text))
+    short = column.share(lambda text: len(text) <= 24 and " to " not in text.lower() and meaning(text))
     return short >= 0.8 and 1 < len(column.counts) <= 30 and column.share(lambda text: meaning(text) in wanted) > 0
 
 
@@ -110,10 +118,16 @@ _BY_VALUES: dict[str, Callable[[Column], bool]] = {
     "diameter": _looks_like_sizes,
     "material": _looks_like_materials,
     "status": lambda column: _says(column, STATUS_WORDS.meaning, ("abandoned", "closed")),
+    "position": lambda column: _says(column, STATUS_WORDS.meaning, ("abandoned", "closed")),
     "circuit": lambda column: _says(column, CIRCUIT_WORDS.meaning, ("return", "both")),
     "kind": lambda column: len(column.counts) <= 100 and column.share(DEVICE_WORDS.meaning) >= 0.5,
 }
-_REQUIRED: dict[str, Callable[[Column], bool]] = {"id": _is_distinct, "diameter": _has_numbers, "wall": _has_numbers}
+_REQUIRED: dict[str, Callable[[Column], bool]] = {
+    "id": _is_distinct,
+    "diameter": _has_numbers,
+    "unit": lambda column: column.share(lambda text: unit_in_cell(text) in ("mm", "in")) >= 0.8,
+    "wall": _has_numbers,
+}
 
 
 def propose_fields(layer: Layer, roles: tuple[str, ...], given: Mapping[str, str]) -> dict[str, str]:
@@ -129,6 +143,8 @@ def propose_fields(layer: Layer, roles: tuple[str, ...], given: Mapping[str, str
             if role not in chosen:
                 # One field may hold both size and material, as "DN300 DI" does.
                 taken = {name for other, name in chosen.items() if (role, other) != ("material", "diameter")}
+                if role == "status" and chosen.get("position"):  # the normal position gives way to the present one
+                    taken |= {name for name in layer.columns if _rank("position", name) is not None}
                 if field := _best(layer, role, taken, by_name):
                     chosen[role] = field
     return {role: chosen.get(role, "") for role in roles}
@@ -143,6 +159,8 @@ def _best(layer: Layer, role: str, taken: set[str], by_name: bool) -> str | None
         if role == "id" and rank >= _WEAK_ID_RANK and len(column.counts) < 0.9 * len(layer):
             continue
         telling = role in _BY_VALUES and _BY_VALUES[role](column)
+        if role == "status" and flag_meanings(field) == ("abandoned", "active"):
+            telling = column.share(yes_or_no) > 0
         if by_name or (telling and not re.search(_OTHER_THING.get(role, "^$") + "|len|year|长|年", _squeezed(field))):
             sparse = _filled(column) < 0.5
             score = (sparse, rank, not telling) if role in ("id", "diameter", "wall") else (not telling, sparse, rank)

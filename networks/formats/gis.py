@@ -13,7 +13,8 @@ from networks.formats.imported import ImportedNetwork
 from networks.formats.layers import Layer
 from networks.formats.mapping import Mapped, Plan
 from networks.formats.options import ImportOptions
-from networks.formats.sizes import bare_numbers, unit_in_name
+from networks.formats.sizes import bare_numbers, stray_unit, unit_in_name
+from networks.formats.vocabulary import OTHER_UTILITY
 from networks.messages import InputError, Text
 from networks.physics.arrays import Floats, Progress, Strings
 from networks.physics.findings import Finding, finding_on
@@ -112,7 +113,7 @@ def _file_findings(plan: Plan) -> list[Finding]:
     for mapped in (*plan.pipes, *plan.devices):
         findings += unknown_codes(mapped)
     for mapped in plan.pipes:
-        findings += _mapping_findings(mapped)
+        findings += _mapping_findings(mapped) + _doubts(mapped)
     return findings
 
 
@@ -150,8 +151,8 @@ def _mapping_findings(mapped: Mapped) -> list[Finding]:
         ("wall", mapped.options.wall_unit, mapped.wall_unit()),
     )
     for role, given, unit in units:
-        field = mapped.fields[role]
-        if not given and unit != unit_in_name(field) and len(bare_numbers(mapped.column(role))):
+        field, column = mapped.fields[role], mapped.diameters if role == "diameter" else mapped.column(role)
+        if not given and unit != unit_in_name(field) and len(bare_numbers(column)):
             texts.append(
                 Text(
                     f"Field {field} of layer {name} is read as the {role} in {unit}, judging by its values.",
@@ -159,6 +160,29 @@ def _mapping_findings(mapped: Mapped) -> list[Finding]:
                 )
             )
     return [Finding("mapping_assumed", text) for text in texts]
+
+
+def _doubts(mapped: Mapped) -> list[Finding]:
+    """Diameters in another unit than the rest, and other utilities' pipes in the same layer."""
+    findings, name, unit = [], mapped.layer.name, mapped.diameter_units()[0]
+    if strays := [f"{text} {other}" for text in mapped.diameters.counts if (other := stray_unit(text, unit))]:
+        shown = ", ".join(strays[:10])
+        text = Text(
+            f"Some diameters of layer {name} cannot be in {unit} like the rest, and are read as {shown}.",
+            f"图层 {name} 中部分管径的单位不可能是 {unit}，已读作 {shown}。",
+        )
+        findings.append(Finding("diameter_assumed", text))
+    for field, column in mapped.layer.columns.items():
+        others = [text for text in column.counts if OTHER_UTILITY.fullmatch(text)] if len(column.texts) <= 30 else []
+        if others and not set(others) <= mapped.options.statuses.keys():
+            text = Text(
+                f"Field {field} of layer {name} marks some pipes as {', '.join(others)}. They were imported. "
+                "To leave them out, make it the status field and give those codes the meaning abandoned.",
+                f"图层 {name} 的字段 {field} 将部分管道标为{'、'.join(others)}，这些管道已导入。"
+                "如需排除，请将该字段设为状态字段，并将这些代码设为“废弃”。",
+            )
+            findings.append(Finding("code_unknown", text))
+    return findings
 
 
 def _in_service(network: PipeNetwork, status: Strings) -> tuple[PipeNetwork, list[Finding]]:

@@ -1,6 +1,7 @@
 """Decide how each layer of a file is read: the user's options, with a proposal for whatever they leave out."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from networks.formats.layers import Column, Layer
 from networks.formats.options import DEVICE_ROLES, ROLES, ImportOptions
 from networks.formats.vocabulary import CIRCUIT_WORDS, DEVICE_WORDS, LAYER_WORDS, STATUS_WORDS, yes_or_no
 from networks.messages import InputError
+from networks.physics.arrays import Strings
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +25,20 @@ class Mapped:
     def column(self, role: str) -> Column:
         return self.layer.column(self.fields.get(role))
 
-    def status(self, text: str) -> str | None:
+    @property
+    def status_roles(self) -> list[str]:
+        return [role for role in ("status", "position") if self.fields.get(role)]
+
+    def statuses(self) -> Strings:
+        """Each feature's. Of two fields, the one that says abandoned wins, and then the one that says closed."""
+        said = np.array([self.column(role).map(partial(self.status, role)) for role in self.status_roles], object)
+        said = said.reshape(-1, len(self.layer))
+        return np.select([(said == "abandoned").any(0), (said == "closed").any(0)], ["abandoned", "closed"], "active")
+
+    def status(self, role: str, text: str) -> str | None:
         if text in self.options.statuses:
             return self.options.statuses[text]
-        meanings, answer = flag_meanings(self.fields["status"]), yes_or_no(text)
+        meanings, answer = flag_meanings(self.fields[role]), yes_or_no(text)
         if meanings and answer is not None:
             return meanings[0] if answer else meanings[1]
         return STATUS_WORDS.meaning(text) if text else "active"
@@ -41,11 +53,21 @@ class Mapped:
     def device_kind(self, text: str) -> str | None:
         return DEVICE_WORDS.meaning(text, self.options.device_kinds) or DEVICE_WORDS.meaning(self.layer.name)
 
+    @cached_property
+    def diameters(self) -> Column:
+        """Plain numbers are joined with the unit that their row gives."""
+        column = self.column("diameter")
+        if not self.fields["unit"]:
+            return column
+        units = self.column("unit").map(lambda text: sizes.unit_in_cell(text) or "")
+        units[~column.map(sizes.is_plain)] = ""
+        return Column.of(f"{text} {unit}" for text, unit in zip(column.map(str).tolist(), units.tolist(), strict=True))
+
     def diameter_units(self) -> list[str]:
         """More than one is a question. A field's name counts unless its numbers rule that unit out."""
         if self.options.diameter_unit:
             return [self.options.diameter_unit]
-        numbers, named = sizes.bare_numbers(self.column("diameter")), sizes.unit_in_name(self.fields["diameter"])
+        numbers, named = sizes.bare_numbers(self.diameters), sizes.unit_in_name(self.fields["diameter"])
         if named and (not len(numbers) or 0.012 <= np.median(numbers) * sizes.UNITS_M[named] <= 3):
             return [named]
         return sizes.diameter_units(numbers)
@@ -55,9 +77,7 @@ class Mapped:
         return (
             self.options.wall_unit
             or sizes.unit_in_name(self.fields["wall"])
-            or sizes.wall_unit(
-                sizes.bare_numbers(self.column("wall")), sizes.in_metres(self.column("diameter"), unit), unit
-            )
+            or sizes.wall_unit(sizes.bare_numbers(self.column("wall")), sizes.in_metres(self.diameters, unit), unit)
         )
 
     def diameter_kind(self) -> str:

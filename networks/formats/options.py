@@ -9,8 +9,8 @@ from networks.formats.text import codec_name
 from networks.messages import InputError
 from networks.physics.materials import MATERIALS
 
-ROLES = ("id", "diameter", "wall", "material", "status", "circuit")
-DEVICE_ROLES = ("id", "kind", "status", "circuit")
+ROLES = ("id", "diameter", "unit", "wall", "material", "status", "circuit")
+DEVICE_ROLES = ("id", "kind", "position", "status", "circuit")
 UNITS_M = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 DIAMETER_KINDS = ("inner", "outer")
 STATUSES = ("active", "abandoned", "closed")

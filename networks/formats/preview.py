@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -93,7 +94,9 @@ def _of_plan(plan: Plan, options: ImportOptions, near: tuple[float, float] | Non
                 (mapped.column("material"), lambda text: MATERIAL_WORDS.meaning(text, options.materials))
                 for mapped in plan.pipes
             ),
-            "statuses": _codes((mapped.column("status"), mapped.status) for mapped in both if mapped.fields["status"]),
+            "statuses": _codes(
+                (mapped.column(role), partial(mapped.status, role)) for mapped in both for role in mapped.status_roles
+            ),
             "circuits": _codes((mapped.column("circuit"), mapped.circuit) for mapped in plan.pipes),
             "device_kinds": _codes((mapped.column("kind"), mapped.device_kind) for mapped in plan.devices),
         },

@@ -142,7 +142,8 @@ def _encoding_of(foreign: list[bytes], declared: str | None) -> str:
         # A few GBK characters also pass as two-byte UTF-8; Chinese in UTF-8 takes three.
         text = b"".join(foreign).decode(errors="ignore")
         widest = max(text, default="") if foreign else "\u0800"
-        if widest >= "\u0800" or (widest >= "\x80" and not trusted and not is_gbk_passing_as_utf8(text)):
+        in_doubt = (trusted and declared != "utf-8") or is_gbk_passing_as_utf8(text)
+        if widest >= "\u0800" or (widest >= "\x80" and not in_doubt):
             return "utf-8"
     if trusted and declared != "utf-8":
         return str(declared)

@@ -15,7 +15,7 @@ from networks.physics.arrays import Floats
 
 _NUMBER = r"\d+[ -]\d\d?/\d\d?|\d\d?/\d\d?(?!\d)|\d*\.\d+|\d+"
 _SIZE = re.compile(
-    rf"(?P<prefix>dn|de|od|id|d|[φϕ∅ø⌀ф]|外径|内径)?\s*[:=]?\s*(?P<number>{_NUMBER})\s*"
+    rf"(?P<prefix>dn|de|da|od|id|d|[φϕ∅ø⌀ф]|外径|内径)?\s*[:=]?\s*(?P<number>{_NUMBER})\s*"
     r"(?P<unit>mm|cm|m(?![a-z])|in|\"|′′|''|”|毫米|厘米|米|英?寸)?\.?"
     rf"(?:\s*[x×*]\s*(?P<wall>{_NUMBER}))?"
 )
@@ -23,9 +23,9 @@ _GRADES = re.compile(r"sdr\s*[\d.]+|pn\s*[\d.]+|pe\s*(?:80|100)(?=\D+\d)|\bk\s*\
 _WRITTEN_UNITS = {'"': "in", "′′": "in", "''": "in", "”": "in", "英寸": "in", "寸": "in"}
 _WRITTEN_UNITS |= {"毫米": "mm", "厘米": "cm", "米": "m"}
 _UNIT_IN_NAME = Vocabulary(
-    ("mm", "mm|diamm|diammm|dn", "毫米"),
+    ("mm", "mm|diamm|diammm|dn|millimet(er|re)s?|metric", "毫米"),
     ("cm", "cm", "厘米"),
-    ("in", "inch|inches|(?<= )in$", "英寸"),
+    ("in", "inch|inches|imperial|(?<= )in$", "英寸"),
     ("ft", "ft|feet", "英尺"),
     ("m", "(?<= )m$", "米"),
 )
@@ -64,7 +64,9 @@ def parse_size(text: str) -> Size:
     if prefix in ("dn", "id", "内径"):
         return Size(number, unit, False, wall)
     # φ300 is a nominal size, but φ219 can only be the outside of a steel pipe.
-    outer = prefix in ("de", "od", "外径") or wall > 0 or (prefix is not None and number > 100 and number % 50 != 0)
+    outer = (
+        prefix in ("de", "da", "od", "外径") or wall > 0 or (prefix is not None and number > 100 and number % 50 != 0)
+    )
     return Size(number, unit, outer or None, wall)
 
 
@@ -89,6 +91,22 @@ def bare_numbers(column: Column) -> Floats:
 
 def unit_in_name(field: str) -> str | None:
     return _UNIT_IN_NAME.meaning(field)
+
+
+def unit_in_cell(text: str) -> str | None:
+    return text.lower() if text.lower() in UNITS_M else _WRITTEN_UNITS.get(text) or unit_in_name(text)
+
+
+def is_plain(text: str) -> bool:
+    return bool(re.fullmatch(r"[\d.,/ -]+", text))
+
+
+def stray_unit(text: str, unit: str) -> str | None:
+    """Old mains in inches stand among new ones in millimetres. No main is of 6 mm, and none of 150 inches."""
+    number = parse_size(text).number if is_plain(text) else math.nan
+    if unit == "mm" and 2 <= number <= 12 and is_standard(number, "in", 0):
+        return "in"
+    return "mm" if unit == "in" and number > 120 and is_standard(number, "mm", 0) else None
 
 
 def diameter_units(numbers: Floats) -> list[str]:

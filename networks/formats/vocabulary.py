@@ -56,18 +56,26 @@ MATERIAL_WORDS = Vocabulary(
 )
 
 STATUS_WORDS = Vocabulary(
-    ("active", "", "未废|非废|not abandon"),
+    # Some of these are still to happen, and some name the opposite.
+    (
+        "active",
+        "dead end|(not|partly|partially|part) closed|throttled",
+        "[未非待拟]废|[待拟]拆|未关|半[开关]|not abandon|to be (aban|remov|retir|repl|decom)"
+        "|(planned|proposed) (for )?(aban|remov|repl|renew)",
+    ),
+    ("closed", "not open", "未开"),
     (
         "abandoned",
         "ab|abd|abn|aband?|inactive|dead|future|oos",
         "abandon|retired|removed|decommission|disused|demolish|out of (service|use)|not in (service|use)|proposed"
+        "|(not|non) (active|operat|live)|hors service|fuera de servicio|ausser betrieb|geplant|未[使启]用|不在用"
         "|planned|stillgelegt|废|拆除|已拆|停用|弃用|规划|拟建|在建|未投",
     ),
     ("closed", "closed?|shut|off|nc|geschlossen|cerrad[ao]|fermee?", "^[全已常]?[关闭]$|关闭|关断|常闭"),
     (
         "active",
         "active|open(ed)?|on|live|existing|operational|operating|normal|cv",
-        "in ?(service|use|operation)|开|在用|使用|运行|正常|现状|现役|在役|启用|投运",
+        "[ei]n ?(servic[ei]|use|operation|betrieb)|开|在用|使用|运行|正常|现状|现役|在役|启用|投运",
     ),
 )
 
@@ -96,6 +104,10 @@ LAYER_WORDS = Vocabulary(
         "|道路|河流|排水|污水|雨水|燃气|电力|电缆|通信|边界|注记|等高",
     ),
     ("pipes", "", "pipe|main|lateral|water|heat|leitung|conduite|tuberia|管|给水|供水|供热|热力"),
+)
+
+OTHER_UTILITY = re.compile(
+    r"(?i)(sanitary |storm |foul )?sewer|storm ?water|waste ?water|gas|(污水|雨水|排水|燃气|电力)(管[线道]?)?"
 )
 
 _YES_OR_NO = Vocabulary(("yes", "^(1|y|yes|t|true|是)$", ""), ("no", "^(0|n|no|f|false|否)$", ""))

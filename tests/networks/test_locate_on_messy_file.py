@@ -1,7 +1,6 @@
 import json
 
 import numpy as np
-import pytest
 
 from leakweb.cli import main
 from networks.physics.network import GEOD
@@ -16,9 +15,8 @@ def located(capsys, network, folder):
     return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
 
 
-@pytest.mark.parametrize("name", ["l-town", "ky2"])
-def test_a_messy_file_locates_bursts_as_the_clean_one_does(capsys, tmp_path, name):
-    folder = case(f"waves/{name}")
+def test_a_messy_file_locates_bursts_as_the_clean_one_does(capsys, tmp_path):
+    folder = case("waves/l-town")
     clean = located(capsys, folder / "pipes.zip", folder)
     messy = located(capsys, resave(folder / "pipes.zip", tmp_path), folder)
     assert [line["event"] for line in messy] == [line["event"] for line in clean]

@@ -5,6 +5,7 @@ import pytest
 from networks.formats.transmitters import read_transmitters
 from networks.messages import InputError
 from tests.networks.files import CORNER, TEE, lonlat, read, shapes_of, write_layer, write_shapes
+from tests.series.test_read_exports import EXCEL_97
 
 SPOTS = [(10, 0), (100, 70)]
 DEGREES, METRES = [lonlat(*spot) for spot in SPOTS], (CORNER + SPOTS).tolist()
@@ -110,3 +111,8 @@ def test_a_workbook_with_a_far_corner_is_refused_before_it_is_loaded(tmp_path, n
     book.save(tmp_path / "list.xlsx")
     with pytest.raises(InputError, match="cells"):
         read_transmitters(tmp_path / "list.xlsx", network)
+
+
+def test_an_old_excel_workbook(network):
+    (row,) = read_transmitters(EXCEL_97, network)
+    assert (row.id, (row.lon, row.lat)) == ("PT01", pytest.approx(lonlat(10, 0), abs=1e-7))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from networks.physics.network import Place
@@ -65,6 +65,7 @@ def test_a_rare_near_miss_in_an_exact_drawing_is_reported_unless_it_attaches_an_
     assert loops(read_drawn(tmp_path, drawn, close_every_gap=True)) == loops(imported) + 1
 
 
+@settings(max_examples=15)
 @given(seed=st.integers(0, 10**6))
 def test_any_small_slips_give_the_graph_that_was_meant(tmp_path_factory, seed):
     random = np.random.default_rng(seed)

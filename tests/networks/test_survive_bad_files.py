@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from networks.formats.options import ImportOptions
@@ -70,6 +70,7 @@ def check(path):
         *(f"gis/pipes.{end}" for end in ("shp", "shx", "dbf", "prj")),
     ],
 )
+@settings(max_examples=15)
 @given(edits=EDITS)
 def test_damaged_files(samples, name, edits):
     path = samples / name

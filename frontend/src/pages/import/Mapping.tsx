@@ -9,6 +9,7 @@ const PIPE_ROLES = {
   id: t("Pipe id", "管道编号"),
   material: t("Material", "管材"),
   diameter: t("Diameter", "管径"),
+  unit: t("Each diameter's unit", "各管径的单位"),
   wall: t("Wall thickness", "壁厚"),
   status: t("Status", "状态"),
   circuit: t("Supply or return", "供回水"),
@@ -16,7 +17,8 @@ const PIPE_ROLES = {
 const DEVICE_ROLES = {
   id: t("Device id", "设备编号"),
   kind: t("Kind of device", "设备类型"),
-  status: t("Open or closed", "开关状态"),
+  position: t("Open or closed", "开关状态"),
+  status: t("Device's status", "设备使用状态"),
   circuit: t("Device's circuit", "设备所在回路"),
 };
 const UNITS = [
