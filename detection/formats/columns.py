@@ -121,6 +121,8 @@ def _role(table: Table, index: int, kind: Kind) -> str:
         return "status" if all(map((vocabulary.GOOD_STATUS | vocabulary.BAD_STATUS).fill, texts)) else "label"
     if vocabulary.LOGGER_HEADER.fill(name) and vocabulary.LOGGER.within(name) and _whole_numbers(cells):
         return "label"
+    if vocabulary.TIME.within(name) and vocabulary.names_only_a_time(name):
+        return "ignored"  # the same times again, as a number
     is_counter = vocabulary.COUNTER.fill(name) or name == "#" or name.startswith("__index") or not (name or index)
     return "ignored" if is_counter and kind == "number" and _rises(cells) and _whole_numbers(cells) else "value"
 

@@ -54,6 +54,11 @@ def _text(data: bytes, options: SeriesOptions, notes: Notes) -> str:
         )
     # Loggers pad their files with zeros, and joined files keep each one's byte-order mark.
     text = decoded.text.rstrip("\0\x1a").replace("\ufeff", "")
+    if re.search(r"(?i)<(table|workbook)\b", text[:20_000]) and text.lstrip().startswith("<"):
+        raise NotASeries(
+            "This is a web page or XML, not a table. If Excel opens it, save it there as xlsx or CSV.",
+            "该文件实为网页或 XML。请用 Excel 打开后另存为 xlsx 或 CSV。",
+        )
     if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > 20 or text.lstrip()[:1] in ("<", "{"):
         raise NotASeries(
             "This is not a table of readings. Use CSV, TSV, xlsx or Parquet, or a gzip or zip of them.",

@@ -28,6 +28,8 @@ def split_header(header: str) -> tuple[str, str | None]:
     for found in reversed(list(_BRACKETED.finditer(header))):
         if is_unit(found[1]):
             return " ".join(f"{header[: found.start()]} {header[found.end() :]}".split()).strip("_,"), found[1]
+    if (remarked := re.fullmatch(r"(.+, \S+) \([^()]*:[^()]*\)", header)) and split_header(remarked[1])[1]:
+        return split_header(remarked[1])  # Pressure, psi (S/N: 2045)
     if (len(header) > 2 or header in ("Pa", "m")) and find_unit(header) and not _ALSO_A_WORD.fullmatch(header):
         return "", header
     for found in _BEFORE_UNIT.finditer(header):

@@ -136,7 +136,9 @@ def _header_rows(head: Sequence[Row], rows: list[int], used: list[int], anchor: 
         return len({cells[index] for index in used if index != anchor} - {""})
 
     def merit(index: int) -> tuple[int, bool, int]:
-        is_time = vocabulary.names_a_time(_fitted(head[index], width)[anchor])
+        others = _others(head[index], anchor)
+        is_statement = len(set(others)) == 1 and cell_kind(others[0]) == "time"  # "Time, 10:00:00"
+        is_time = vocabulary.names_a_time(_fitted(head[index], width)[anchor]) and not is_statement
         return distinct(head[index]) + is_time, is_time, index
 
     best = max(rows, key=merit)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from datetime import time
 from pathlib import Path
 
+from detection.formats.daily_rows import with_a_row_for_each_time
 from detection.formats.naming import Run, group_runs
 from detection.formats.notes import NotASeries, Notes, ask
 from detection.formats.options import DEFAULT_OPTIONS, SeriesOptions
@@ -53,7 +54,7 @@ def _read_sources(sources: Sequence[Source], options: SeriesOptions, notes: Note
         table = None
         try:
             with _labelled(label):
-                table = source.load(notes.at(label))
+                table = with_a_row_for_each_time(source.load(notes.at(label)), notes.at(label))
                 contents[index] = read_pieces(source, table, options, notes.at(label))
         except NotASeries as error:
             refusals.append(error)

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
+from detection.formats.notes import Notes
 from detection.formats.zones import OFFSETS_H
 from networks.physics.arrays import Floats
 
@@ -36,7 +37,7 @@ _DATES = (
 _HALF = r"[ap]\.? ?m\.?|上午|下午"
 _ZONE = (
     rf" *(?P<after>{_HALF})? *(?P<zone>z|[a-z]{{1,3}}[tc])? ?"
-    r"(?:(?P<sign>[-+])(?P<offset_h>00?)(?::?(?P<offset_min>00))?)?(?: ?\[[\w/+-]+\]| [a-z]{2,3}[tc])?"
+    r"(?:(?P<sign>[-+])(?P<offset_h>00?)(?::?(?P<offset_min>00))?)?(?: ?\[[\w/+-]+\]| [a-z]{2,3}[tc]| \([^()]+\))?"
 )
 _FRACTION = r"(?:(?P<point>[.,: ])(?P<fraction>0{1,12}))?"
 _CLOCKS = (
@@ -84,7 +85,27 @@ def is_stamp(cell: str) -> bool:
     return _match(cell.translate(_TO_SHAPE)) is not None
 
 
-def read_stamps(cells: pl.Series) -> Stamps:
+def read_stamps(cells: pl.Series, notes: Notes) -> Stamps:
+    """Some loggers write 10 ms as .10, which shows as a clock that keeps going back."""
+    stamps = _read_cells(cells, counted_after=(":",))
+    steps_back = _small_steps_back(stamps)
+    if steps_back > 1 and not cells.str.contains(r":\d\d[.,]0\d").any():
+        counted = _read_cells(cells, counted_after=(":", ".", ","))
+        if not _small_steps_back(counted):
+            notes.add(
+                "The milliseconds have lost their leading zeros: .10 was read as 10 ms.",
+                "毫秒缺少前导零：.10 已读作 10 毫秒。",
+            )
+            return counted
+    return stamps
+
+
+def _small_steps_back(stamps: Stamps) -> int:
+    steps_us = np.diff(stamps.clock_us)
+    return int(np.sum((steps_us < 0) & (steps_us > -1e6)))
+
+
+def _read_cells(cells: pl.Series, counted_after: tuple[str, ...]) -> Stamps:
     parts = {name: np.full(len(cells), np.nan) for name in (*_CALENDAR, "clock_us", "offset_us")}
     shapes = cells.str.replace_many(list("123456789"), ["0"] * 9)
     groups = pl.DataFrame({"shape": shapes}).with_row_index("rows").drop_nulls().group_by("shape").agg("rows")
@@ -92,17 +113,20 @@ def read_stamps(cells: pl.Series) -> Stamps:
     matches = [(found, rows) for shape, rows in zip(*groups["shape", "rows"], strict=True) if (found := _match(shape))]
     said = [found.groupdict() for found, _ in matches]
     # After a colon stands a count, so 09:10 is 10 ms where other rows have 09:990.
-    count_digits = max((len(part["fraction"] or "") for part in said if part.get("point") == ":"), default=0)
+    digits_after = {
+        point: max((len(part["fraction"] or "") for part in said if part.get("point") == point), default=0)
+        for point in counted_after
+    }
     for found, rows in matches:
         text = cells.gather(rows).str.join("").cast(pl.Binary).item()
         digits = np.frombuffer(text, np.uint8).reshape(len(rows), -1)
-        for name, values in _read_shape(found, digits, count_digits).items():
+        for name, values in _read_shape(found, digits, digits_after).items():
             parts[name][rows.to_numpy()] = values
     dotted = all(part["mark"] == "." for part in said if "mark" in part)
     return Stamps(**parts, dotted=dotted, has_hours=not said or "hour" in said[0] or "year" in said[0])
 
 
-def _read_shape(found: re.Match[str], digits: np.ndarray, count_digits: int) -> dict[str, Floats | float]:
+def _read_shape(found: re.Match[str], digits: np.ndarray, digits_after: dict[str, int]) -> dict[str, Floats | float]:
     said = {name: text for name, text in found.groupdict().items() if text}
 
     def number(name: str) -> Floats:
@@ -115,7 +139,7 @@ def _read_shape(found: re.Match[str], digits: np.ndarray, count_digits: int) -> 
     hour, minute, second = number("hour"), number("minute"), number("second")
     if half := said.get("before") or said.get("after"):
         hour = np.where(hour > 12, hour, hour % 12 + 12 * (half[0] in "pP下"))
-    places = count_digits if said.get("point") == ":" else len(said.get("fraction", ""))
+    places = digits_after.get(said.get("point", ""), len(said.get("fraction", "")))
     clock_us = ((hour * 60 + minute) * 60 + second) * 1e6 + np.rint(number("fraction") * 10.0 ** (6 - places))
     sound = (minute < 60) & (second <= 60) & ((clock_us <= DAY_US) | ("year" not in said))
     parts["clock_us"] = np.where(sound, clock_us, np.nan)

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from detection.formats import vocabulary
+from detection.formats.bare_times import COMPACT, mostly, with_plain_times
 from detection.formats.columns import Columns, sampled, warn_of_unused
 from detection.formats.dates import midnights_us, read_dates
 from detection.formats.notes import Notes, ask
@@ -22,11 +23,10 @@ from networks.physics.arrays import Floats, Ints
 Basis = Literal["dated", "clock", "elapsed"]
 
 _EPOCH_S = (3e8, 3e9)  # 1979 to 2065
+_TICKS, _TICKS_AT_1970 = (6.31e17, 6.5e17), 6.21355968e17  # 2000 to 2060; as nanoseconds, 1990
 _EXCEL_DAYS = (29_000, 61_000)
 _EXCEL_DAYS_AT_1970 = 25_569
 _USUAL_STEPS_MIN = np.array([1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440])
-_COMPACT = r"^(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])(([01]\d|2[0-4])([0-5]\d([0-5]\d(\d{3}|[.,]\d+)?)?)?)?$"
-_BARE_CLOCK = r"^([01]\d|2[0-4])\.?([0-5]\d)(?:\.?([0-5]\d(?:[.,]\d+)?))?$"
 _LATEST_US = 7e15
 
 
@@ -82,7 +82,7 @@ class TimeReader:
             return self._from_title(
                 Times("elapsed", np.where(filled, np.rint(np.arange(len(filled)) * 1e6 / rate_hz), np.nan))
             )
-        return replace(self, table=_with_plain_clocks(self.table, indices))._combined(indices)
+        return replace(self, table=with_plain_times(self.table, indices, self.notes))._combined(indices)
 
     def _combined(self, indices: list[int]) -> Times:
         times, left = self._base(indices)
@@ -113,9 +113,11 @@ class TimeReader:
             return Times("dated", dates_us), [index for index in indices if index not in calendar]
         written = {index: self._written(index) for index in indices if self._is_written(index)}
 
-        def merit(index: int) -> tuple[bool, bool, int]:
-            has_zone = written[index].offset_us is not None or zone_in(self.table.header(index)) is not None
-            return written[index].basis == "dated", has_zone, -index
+        def merit(index: int) -> tuple[bool, bool, bool, bool, int]:
+            times, header = written[index], self.table.header(index)
+            has_zone = times.offset_us is not None or zone_in(header) is not None
+            is_own = not vocabulary.NOT_THE_READINGS_TIME.within(header)
+            return times.basis == "dated", is_own, self.table.cells[index].n_unique() > 1, has_zone, -index
 
         best = max(written, key=merit, default=indices[0])
         if best not in written or (written[best].basis == "clock" and self._is_serial_date(indices[0])):
@@ -167,7 +169,7 @@ class TimeReader:
         """True of dates and clocks, and of numbers such as 20260105004709."""
         if self.columns.kinds[index] == "time":
             return True
-        return _mostly(self.table.cells[index], _COMPACT) or _mostly(self.table.cells[index], r"^\d\d?:")
+        return mostly(self.table.cells[index], COMPACT) or mostly(self.table.cells[index], r"^\d\d?:")
 
     def _written(self, index: int) -> Times:
         cells = self.table.cells[index]
@@ -187,7 +189,7 @@ class TimeReader:
     def _from_text(self, cells: pl.Series, header: str) -> Times:
         if cells.str.contains(r"""[^ -~]|["'=]|  """).any():
             cells = cells.str.normalize("NFKC").str.strip_chars(" '\"=").str.replace_all(r"\s+", " ")
-        stamps = read_stamps(cells)
+        stamps = read_stamps(cells, self.notes)
         offset_us = stamps.offset_us if np.isfinite(stamps.offset_us).any() else None
         dated = np.isfinite(stamps.year)
         if 2 * dated.sum() >= np.isfinite(stamps.clock_us).sum():
@@ -204,6 +206,9 @@ class TimeReader:
         middle, step = _median(numbers), _median(np.diff(np.unique(numbers)))
         stated = f"{self.table.header(index)} {sampled(self.table.cells[index])[0]}"  # a cell may say "0.01 sec"
         unit = vocabulary.time_unit_in(stated) or self.options.time_unit
+        if unit is None and _TICKS[0] < middle < _TICKS[1]:
+            self.notes.add("The times were read as .NET ticks.", "时间已按 .NET 的 Ticks 读取。")
+            return Times("dated", np.rint((numbers - _TICKS_AT_1970) / 1e3) * 100)  # all that a float holds
         for name in [unit] if unit else ["s", "ms", "us", "ns"]:
             if _EPOCH_S[0] < middle * TIME_UNITS_S[name] < _EPOCH_S[1]:
                 time_us = np.rint(numbers * (TIME_UNITS_S[name] * 1e6))
@@ -245,21 +250,6 @@ class TimeReader:
         start = replace(start, zone=times.zone or zone_in(self.table.titles.zone or ""))
         start_us = start.of_logger(np.array([0]), self.options, self.notes)[0]
         return Times("dated", start_us + times.written_us, np.zeros(len(times.written_us)))
-
-
-def _with_plain_clocks(table: Table, indices: list[int]) -> Table:
-    """Beside a date, 14.30.00, 143000 and 1430 are times of day."""
-    cells = list(table.cells)
-    for index in indices if len(indices) > 1 else ():
-        if vocabulary.TIME_OF_DAY.fill(table.headers[index]) and _mostly(cells[index], _BARE_CLOCK):
-            clocks = cells[index].cast(pl.String).str.replace(_BARE_CLOCK, "${1}:${2}:${3}")
-            cells[index] = clocks.str.strip_suffix(":")
-    return replace(table, cells=cells)
-
-
-def _mostly(cells: pl.Series, pattern: str) -> bool:
-    sample = pl.Series(sampled(cells), dtype=pl.String)
-    return bool(sample.str.contains(pattern).sum() > 0.9 * len(sample))
 
 
 def _median(values: Floats) -> float:

@@ -25,24 +25,24 @@ class Unit:
 # Each unit with its size and its other spellings, as `_spelling` leaves them.
 _TABLE: dict[Quantity, dict[str, tuple[float, str]]] = {
     "pressure": {
-        "kPa": (1e3, "kpag kpaa kilopascal kilopascals kn/m2 千帕"),
-        "MPa": (1e6, "mpag megapascal megapascals 兆帕"),
-        "bar": (1e5, "barg bara bars 巴"),
+        "kPa": (1e3, "kpag kpaa kilopascal kilopascals kn/m2 千帕 кпа"),
+        "MPa": (1e6, "mpag megapascal megapascals 兆帕 мпа"),
+        "bar": (1e5, "barg bara bars 巴 бар"),
         "m": (PA_PER_M, "mh2o mwc mwg mws mca mce mhead metre metres meter meters 米 米水柱 m水柱 米水头"),
         "psi": (6894.757293168, "psig psia lbf/in2 lb/in2"),
         "Pa": (1.0, "pascal pascals n/m2 帕 帕斯卡"),
         "hPa": (100.0, "百帕"),
         "mbar": (100.0, "millibar 毫巴"),
-        "kgf/cm2": (98_066.5, "kg/cm2 公斤 公斤力"),
+        "kgf/cm2": (98_066.5, "kg/cm2 公斤 公斤力 кгс/см2"),
         "atm": (101_325.0, ""),
         "ft": (PA_PER_M * _FOOT_M, "fth2o ftwc fthead feet foot"),
         "cmH2O": (PA_PER_M / 100, "cmwc"),
         "mmH2O": (PA_PER_M / 1000, "mmwc"),
     },
     "flow": {
-        "L/s": (1e-3, "lps ls 升/秒"),
-        "m3/h": (1 / 3600, "m3h m3ph cmh cbm/h mc/h 立方米/小时 立方米/时 立方/小时 方/小时 方/时"),
-        "t/h": (1 / 3600, "tph ton/h tonne/h tonnes/h 吨/小时 吨/时"),  # at 1,000 kg/m3
+        "L/s": (1e-3, "lps ls 升/秒 л/с"),
+        "m3/h": (1 / 3600, "m3h m3ph cmh cbm/h mc/h 立方米/小时 立方米/时 立方/小时 方/小时 方/时 м3/ч"),
+        "t/h": (1 / 3600, "tph ton/h tonne/h tonnes/h 吨/小时 吨/时 т/ч"),  # at 1,000 kg/m3
         "gpm": (_US_GALLON_M3 / 60, "gal/min usgpm usgal/min"),
         "L/min": (1e-3 / 60, "lpm lmin 升/分 升/分钟"),
         "L/h": (1e-3 / 3600, "lph lh 升/小时 升/时"),
@@ -72,6 +72,7 @@ _WORDS = [
     (r"(?<=.)per(?=.)|每", "/"),
     (r"lit(re|er)s?|ltrs?", "l"),
     (r"cubicmet(re|er)s?", "m3"),
+    (r"^m[?\ufffd](?=/)", "m3"),  # GBK has no ³
     (r"gallons?", "gal"),
     (r"/(hours?|hrs?)$|·?h-1$", "/h"),
     (r"/(seconds?|secs?)$|·?s-1$", "/s"),
@@ -82,6 +83,7 @@ _WORDS = [
 ]
 _VOLUMES_M3 = {
     "m3": 1.0,
+    "m?": 1.0,
     "立方米": 1.0,
     "t": 1.0,
     "吨": 1.0,
@@ -92,6 +94,8 @@ _VOLUMES_M3 = {
 }
 # Known so that a temperature or a battery's voltage is never taken for a pressure with no unit.
 _OTHER_UNITS = re.compile(r"[°o]c|°f|deg[cf]|[mk]?v|ma|%|hz|rpm|dbm?|[km]wh?|gj(/h)?|ntu|mg/l|[μu]s/cm|m/s2?|mm/[sh]")
+_SCALES = {"0.01": 0.01, "0.1": 0.1, "1000": 1e3, "103": 1e3, "千": 1e3, "104": 1e4, "万": 1e4}
+_SCALED = re.compile(r"(?P<times>[x×*] ?)?(?P<scale>0\.0?1|1,?000|10\^?[34]|[千万]) ?(?P<unit>\D.*)")
 QUANTITY_NAMES_ZH = {"pressure": "压力", "flow": "流量", "level": "液位"}
 
 
@@ -120,6 +124,13 @@ def unit_names(quantity: Quantity) -> list[str]:
 
 def find_unit(text: str, prefer: Quantity | None = None) -> Unit | None:
     """The unit that `text` spells, of any quantity. Metres and feet are head unless a level is preferred."""
+    if scaled := _SCALED.fullmatch(unicodedata.normalize("NFKC", text[:60]).strip()):
+        factor = _SCALES[re.sub(r"[\s^,]", "", scaled["scale"])]
+        unit = _UNITS["flow"].get(_spelling(scaled["unit"]))
+        # "PT01 (1000 kPa)" may give a sensor's range, so a pressure needs its multiplication sign.
+        unit = unit or (_UNITS["pressure"].get(_spelling(scaled["unit"])) if scaled["times"] else None)
+        if unit:
+            return Unit(text, unit.quantity, factor * unit.si)
     spelling = _spelling(text[:60])
     found = [units[spelling] for units in _UNITS.values() if spelling in units]
     return next((unit for unit in found if unit.quantity == prefer), found[0] if found else None)

@@ -44,12 +44,12 @@ class Terms:
 
 TIME = Terms(
     "time|times|date|datetime|timestamp|stamp|ts|epoch|unix|unixtime|elapsed|utc|clock"
-    "|zeit|uhrzeit|zeitstempel|datum|fecha|hora|heure|horodatage|ora|tempo|tiempo|temps|tijd",
+    "|zeit|uhrzeit|zeitstempel|datum|fecha|hora|heure|horodatage|ora|tempo|tiempo|temps|tijd|дата|время",
     "时间|日期|时刻",
 )
 TIME_OF_DAY = Terms("time|zeit|uhrzeit|hora|heure|ora|tijd|hhmm|hhmmss", "时间|时刻")
-PRESSURE = Terms("pressures?|press|pres|pre|head|druck|presi[oó]n|pression|pressione", "压力|水压|压强|水头")
-FLOW = Terms("(in|out)?flows?|flowrate|discharge|demands?|durchfluss|caudal|d[eé]bit|portata", "流量")
+PRESSURE = Terms("pressures?|press|pres|pre|head|druck|presi[oó]n|pression|pressione|давление", "压力|水压|压强|水头")
+FLOW = Terms("(in|out)?flows?|flowrate|discharge|demands?|durchfluss|caudal|d[eé]bit|portata|расход", "流量")
 LEVEL = Terms("levels?|tank|depth|füllstand|pegel|nivel|niveau|livello", "液位|水位")
 OTHER_MEASURE = Terms(
     "temp|temperature|temperatur|battery|batt|voltage|volts?|rssi|signal|vib|vibration|humidity|turbidity|chlorine"
@@ -57,7 +57,7 @@ OTHER_MEASURE = Terms(
     "温度|水温|电压|电池|电量|信号|振动|浊度|余氯|经度|纬度|高程",
 )
 _VALUE = Terms(
-    "values?|val|pv|p|readings?|measurement|measured|result|data|rate|avg|average|mean|water|raw|gauge|instantaneous"
+    "values?|va[lr]|pv|p|readings?|measurement|measured|result|data|rate|avg|average|mean|water|raw|gauge|instantaneous"
     "|consumption|volume|wert|messwert|valor|valeur|valore",
     "监测值|测量值|采集值|数值|数据|读数|瞬时|累计|平均|用水量|值",
 )
@@ -77,6 +77,11 @@ BAD_STATUS = Terms(
     "故障|无效|错误|离线|断线|中断|失败|坏",
 )
 GOOD_STATUS = Terms("good|ok|valid|normal|online|gut", "正常|有效|良好|在线|好")
+# When a reading reached the server, or what a query asked for, rather than when it was taken.
+NOT_THE_READINGS_TIME = Terms(
+    "received?|recv|upload(ed)?|insert(ed)?|created?|updated?|modified|export(ed)?|ingest(ed)?|sent|server|arrival",
+    "上传|上报|接收|入库|创建|更新|修改|导出|发送|写入",
+)
 TIME_UNITS = {
     "ns": Terms("ns|nanos|nanoseconds?", "纳秒"),
     "us": Terms("us|μs|usec|micros|microseconds?", "微秒"),

@@ -18,13 +18,14 @@ from networks.formats.workbook import damage_refused, sheet_extent
 from networks.messages import Text
 
 MAX_WORKBOOK_CELLS = 20_000_000  # each becomes a Python object
+_CELLS = Text("cells in one workbook", "单个工作簿的单元格数")
 
 
 def count_sheet_cells(sheets_xml: Iterable[bytes], budget: Budget) -> None:
     before = budget.cells
     for xml in sheets_xml:
         budget.spend_cells(*sheet_extent(xml))
-        require_within(budget.cells - before, MAX_WORKBOOK_CELLS, Text("cells in one workbook", "单个工作簿的单元格数"))
+        require_within(budget.cells - before, MAX_WORKBOOK_CELLS, _CELLS)
 
 
 def read_sheets(data: bytes, options: SeriesOptions) -> dict[str, list[list[Any]]]:
@@ -39,7 +40,10 @@ def read_sheets(data: bytes, options: SeriesOptions) -> dict[str, list[list[Any]
                 f"没有名为 {options.sheet!r:.60} 的工作表。请从以下选择：{listed(names)}。",
                 names,
             )
-        sheets = (book.get_sheet_by_name(name) for name in names if options.sheet in (None, name))
+        sheets = [book.get_sheet_by_name(name) for name in names if options.sheet in (None, name)]
+        # An .xls file's cells could not be counted sooner.
+        cells = sum((sheet.end[0] + 1) * (sheet.end[1] + 1) for sheet in sheets if sheet.end)
+        require_within(cells, MAX_WORKBOOK_CELLS, _CELLS)
         return {sheet.name: sheet.to_python(skip_empty_area=False) for sheet in sheets if sheet.height}
 
 
