@@ -1,12 +1,14 @@
 /** What must be seen on whichever page is open. */
 
-import { useEffect, useState } from "preact/hooks";
+import { useContext, useEffect, useState } from "preact/hooks";
 import { Icon } from "../components";
+import { useChime } from "../components/Sound";
 import { type Paged, withQuery } from "../lib/api";
+import { NetworkContext } from "../lib/context";
 import { useLive } from "../lib/events";
 import { t } from "../lib/i18n";
 import { useApi } from "../lib/requests";
-import { formatClock, formatTime } from "../lib/time";
+import { formatAgo, formatClock, formatTime } from "../lib/time";
 import type { AlarmRow, Network } from "../lib/types";
 import { useInterval } from "../lib/useInterval";
 import { alarmTitle, whereText } from "../pages/alarms/words";
@@ -63,6 +65,7 @@ export function useNewAlarms(network: Network | undefined): Paged<AlarmRow> | un
 }
 
 export function NewAlarm({ alarms, networks }: { alarms: Paged<AlarmRow> | undefined; networks: Network[] }) {
+  const open = useContext(NetworkContext);
   const alarm = alarms?.results[0];
   if (!alarm) return null;
   const others = (alarms.count ?? 1) - 1;
@@ -70,7 +73,8 @@ export function NewAlarm({ alarms, networks }: { alarms: Paged<AlarmRow> | undef
   const parts = [
     network,
     whereText(alarm),
-    formatTime(alarm.origin_time, "minute"),
+    // Clock times are in the open network's zone, which need not be this alarm's.
+    alarm.network === open?.id ? formatTime(alarm.origin_time, "minute") : formatAgo(alarm.origin_time),
     alarm.simulated && t("simulated", "模拟"),
   ];
   return (
@@ -83,6 +87,19 @@ export function NewAlarm({ alarms, networks }: { alarms: Paged<AlarmRow> | undef
         {` · ${parts.filter(Boolean).join(" · ")}`}
         {others > 0 && t(` · and ${others} more`, ` · 另有 ${others} 条`)}
       </span>
+    </div>
+  );
+}
+
+/** Rings if asked to, and says so while it cannot. */
+export function AlarmSound({ alarms }: { alarms: Paged<AlarmRow> | undefined }) {
+  if (!useChime(alarms?.results[0]?.id)) return null;
+  return (
+    <div class="banner lost" role="status">
+      {t(
+        "Click anywhere, so that the browser allows the alarm sound.",
+        "请点击页面任意位置，以便浏览器允许播放报警声音。",
+      )}
     </div>
   );
 }

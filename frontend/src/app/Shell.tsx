@@ -10,7 +10,7 @@ import { watchNetwork } from "../lib/socket";
 import { setTimeZone } from "../lib/time";
 import type { Network } from "../lib/types";
 import { usePromise } from "../lib/usePromise";
-import { LostServer, NewAlarm, ServerProblems, useNewAlarms } from "./Banners";
+import { AlarmSound, LostServer, NewAlarm, ServerProblems, useNewAlarms } from "./Banners";
 import { findRoute } from "./routes";
 import { SideBar } from "./SideBar";
 
@@ -91,6 +91,7 @@ export function Shell() {
         <main id="main">
           <LostServer key={network?.id} />
           <ServerProblems />
+          <AlarmSound alarms={newAlarms} />
           <div class="banners">
             <NewAlarm alarms={newAlarms} networks={known} />
             {network?.simulated && named !== undefined && (

@@ -37,6 +37,12 @@ function Links({ network }: { network: Network | undefined }) {
     .sort((a, b) => b.href.length - a.href.length)[0];
   return (
     <nav aria-label={t("Pages", "页面")}>
+      {!network && (
+        <a href="/" aria-current={pathname === "/" || pathname === "/networks/new" ? "page" : undefined}>
+          <Icon name="map" />
+          {t("Getting started", "快速上手")}
+        </a>
+      )}
       {Object.entries(GROUPS).map(([group, title]) => {
         const members = links.filter((link) => link.group === group);
         return members.map((link, index) => (

@@ -13,11 +13,11 @@ export function Pager({ count = 0, size }: { count: number | undefined; size: nu
     <div class="row spread">
       <button type="button" class="small" disabled={page <= 1} onClick={() => setQuery({ page: page - 1 })}>
         <Icon name="left" />
-        {t("Newer", "较新")}
+        {t("Previous", "上一页")}
       </button>
       <small>{t(`${span} of ${formatNumber(count)}`, `第 ${span} 条，共 ${formatNumber(count)} 条`)}</small>
       <button type="button" class="small" disabled={page * size >= count} onClick={() => setQuery({ page: page + 1 })}>
-        {t("Older", "较早")}
+        {t("Next", "下一页")}
         <Icon name="right" />
       </button>
     </div>

@@ -23,8 +23,8 @@ interface TableProps<Row> {
   empty?: ComponentChildren;
 }
 
-function classOf({ numeric, minor }: Column<never>): string {
-  return [numeric && "numeric", minor && "minor"].filter(Boolean).join(" ");
+function classOf({ numeric, minor, untitled }: Column<never>): string {
+  return [numeric && "numeric", minor && "minor", untitled && "untitled"].filter(Boolean).join(" ");
 }
 
 export function Table<Row>({ label, columns, rows, selected, onHover, onOpen, empty }: TableProps<Row>) {

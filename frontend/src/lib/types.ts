@@ -191,7 +191,15 @@ export interface TrailEntry {
   at: string;
   user: string | null;
   note: string;
-  details: { source?: Source; status?: Status; best?: Position | null; found?: Position | null; expected?: boolean };
+  details: {
+    source?: Source;
+    status?: Status;
+    best?: Position | null;
+    found?: Position | null;
+    expected?: boolean;
+    merged_from?: number;
+    merged_into?: number;
+  };
 }
 
 export interface Alarm extends AlarmRow {

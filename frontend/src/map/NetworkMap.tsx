@@ -1,7 +1,7 @@
 import L from "leaflet";
 import "leaflet/dist/leaflet.css";
 import type { ComponentChildren } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { Empty, Icon, type IconName } from "../components";
 import { apiUrl } from "../lib/api";
 import { COLOURS } from "../lib/colours";
@@ -11,14 +11,15 @@ import { t } from "../lib/i18n";
 import { preferences } from "../lib/preferences";
 import type { Bbox, LonLat, PipePoint } from "../lib/types";
 import "../styles/map.css";
-import { basemapLayer, MAX_ZOOM } from "./basemaps";
+import { basemapLayer } from "./basemaps";
 import { DeviceMarker, deviceLook, useDevices } from "./Devices";
 import { toBounds } from "./geometry";
 import { Legend, type LegendItem } from "./Legend";
-import { MapContext, Marker, PANES, useLayer, useMap } from "./overlays";
+import { MapContext, Marker, useLayer, useMap } from "./overlays";
 import { PipeFinder } from "./PipeFinder";
 import { PipeTiles } from "./pipeTiles";
 import { chooseBasemap } from "./tileSources";
+import { clickOnEnter, show, useLeaflet, useView } from "./view";
 
 export interface NetworkMapProps {
   /** What to show; the view follows when it changes. The whole network by default. */
@@ -40,52 +41,9 @@ export interface NetworkMapProps {
   children?: ComponentChildren;
 }
 
-const CLOSEST_FIT = 17;
 const DEVICES_FROM_ZOOM = 16;
 // The inset appears once the view is this many levels closer than the whole network.
 const INSET_FROM_LEVELS = 1.5;
-
-/** A Leaflet map that lives as long as the component, in the element that gets the returned ref. */
-function useLeaflet(still: boolean, setUp: (map: L.Map) => void) {
-  const element = useRef<HTMLDivElement>(null);
-  const [map, setMap] = useState<L.Map>();
-  useLayoutEffect(() => {
-    const ways = ["dragging", "scrollWheelZoom", "doubleClickZoom", "touchZoom", "boxZoom", "keyboard"];
-    const created = L.map(element.current as HTMLDivElement, {
-      ...Object.fromEntries(ways.map((way) => [way, !still])),
-      zoomControl: false,
-      attributionControl: false,
-      zoomSnap: 0.25,
-      minZoom: 2,
-      maxZoom: MAX_ZOOM,
-    });
-    for (const [index, name] of PANES.entries()) created.createPane(name).style.zIndex = String(300 + index);
-    setUp(created);
-    const observer = new ResizeObserver(() => created.invalidateSize());
-    observer.observe(created.getContainer());
-    setMap(created);
-    return () => {
-      observer.disconnect();
-      // Leaflet throws if it is removed during a zoom, or before its overlays have been.
-      setTimeout(() => created.remove(), 500);
-    };
-  }, []);
-  return [element, map] as const;
-}
-
-function show(map: L.Map, bbox: Bbox | undefined, animate: boolean): void {
-  const margin = map.getSize().multiplyBy(0.05);
-  const frame = map.getContainer().parentElement as HTMLElement;
-  // The legend lies over the bottom and the search box over the top, or on paper the inset, which cannot be moved off.
-  const covered = (part: string) =>
-    margin.add([0, frame.querySelector<HTMLElement>(`:scope > ${part}`)?.offsetHeight ?? 0]);
-  const paddings = {
-    paddingTopLeft: covered(frame.matches(".still") ? ".map-inset" : ".pipe-finder search"),
-    paddingBottomRight: covered(".legend"),
-  };
-  if (bbox) map.fitBounds(toBounds(bbox), { ...paddings, maxZoom: CLOSEST_FIT, animate });
-  else map.setView([25, 60], 2);
-}
 
 function Pipes({ revision, bbox }: { revision: number; bbox: Bbox }) {
   const network = useNetwork();
@@ -162,6 +120,7 @@ export function NetworkMap(props: NetworkMapProps) {
     L.control.attribution({ prefix: false }).addTo(created);
     L.control.scale({ position: "bottomright", metric, imperial: !metric }).addTo(created);
     created.on("click", ({ latlng }) => latest.current.onClick?.([latlng.wrap().lng, latlng.lat]));
+    clickOnEnter(created);
     created.on("moveend", () => {
       const bbox = created.getBounds().toBBoxString().split(",").map(Number) as Bbox;
       latest.current.onView?.(bbox);
@@ -173,11 +132,14 @@ export function NetworkMap(props: NetworkMapProps) {
   const close = map && view && revision && view.zoom > map.getBoundsZoom(toBounds(revision.bbox)) + INSET_FROM_LEVELS;
   // A still map shares its sheet with text that arrives later, and nobody can pan it.
   const refit = still && [Boolean(view), map?.getSize().y];
-  useLayoutEffect(() => map && show(map.invalidateSize(), fit, false), [map, String([fit, refit])]);
+  useView(map, fit, refit);
 
   return (
-    <div class={`map${props.onClick ? " placing" : ""}${still ? " still" : ""}`}>
+    <div class={`map${props.onClick ? " placing" : ""}${still ? " still" : ""}${fit ? "" : " blank"}`}>
       <div ref={element} class="map-canvas" role="application" aria-label={t("Map of the network", "管网地图")} />
+      <div class="map-keys">
+        <small>{t("Arrows pan, + and − zoom, Enter clicks here", "方向键平移，+ − 缩放，回车点选此处")}</small>
+      </div>
       {map && (
         <MapContext.Provider value={map}>
           <Background />

@@ -50,7 +50,11 @@ function Password() {
 export default function AccountPage() {
   const { username } = useSession();
   return (
-    <Page title={t("Account and API", "账户与 API")} lead={t(`Signed in as ${username}.`, `当前用户：${username}。`)}>
+    <Page
+      narrow
+      title={t("Account and API", "账户与 API")}
+      lead={t(`Signed in as ${username}.`, `当前用户：${username}。`)}
+    >
       <Tokens />
       <Password />
     </Page>

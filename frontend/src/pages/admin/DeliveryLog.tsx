@@ -1,12 +1,13 @@
-import { useState } from "preact/hooks";
-import { Badge, Empty, Loaded, Section, Segmented, Table, type Tone } from "../../components";
+import { Badge, Empty, Loaded, Pager, Section, Segmented, Table, type Tone } from "../../components";
 import { type Paged, withQuery } from "../../lib/api";
 import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import { useApi } from "../../lib/requests";
+import { useQuery } from "../../lib/router";
 import { formatTime } from "../../lib/time";
 import { type Destination, EVENTS } from "./destinations";
 
+const PAGE_SIZE = 50;
 const STATUSES = {
   pending: ["warning", t("Pending", "待发送")],
   delivered: ["good", t("Delivered", "已送达")],
@@ -23,22 +24,19 @@ interface Delivery {
 }
 
 export function DeliveryLog({ destinations }: { destinations: Destination[] }) {
-  const [status, setStatus] = useState("");
-  const path = withQuery(`networks/${useNetwork().id}/deliveries/`, { status });
+  const [{ status = "", page }, setQuery] = useQuery();
+  const path = withQuery(`networks/${useNetwork().id}/deliveries/`, { status, page, page_size: PAGE_SIZE });
   const log = useApi<Paged<Delivery>>(path, ["delivery", "alarm", "notice"]);
   const choices = Object.entries(STATUSES).map(([value, [, name]]) => [value, name] as const);
   return (
     <Section
       title={t("Delivery log", "发送记录")}
-      lead={t(
-        "The latest 50. A message that does not arrive is tried again for about a day.",
-        "最近 50 条。未送达的消息会在约一天内不断重试。",
-      )}
+      lead={t("A message that does not arrive is tried again for about a day.", "未送达的消息会在约一天内不断重试。")}
       actions={
         <Segmented
           label={t("Status", "状态")}
           value={status}
-          onChange={setStatus}
+          onChange={(chosen) => setQuery({ status: chosen, page: null })}
           options={[["", t("All", "全部")], ...choices]}
         />
       }
@@ -62,13 +60,14 @@ export function DeliveryLog({ destinations }: { destinations: Destination[] }) {
                 title: t("Status", "状态"),
                 cell: ({ status }) => <Badge tone={STATUSES[status][0]}>{STATUSES[status][1]}</Badge>,
               },
-              { title: t("Tries", "尝试次数"), numeric: true, cell: (row) => row.attempts.length },
+              { title: t("Tries", "尝试次数"), numeric: true, minor: true, cell: (row) => row.attempts.length },
               { title: t("Last answer", "最近结果"), cell: (row) => row.attempts.at(-1)?.outcome ?? "–" },
-              { title: t("Next try", "下次尝试"), cell: (row) => formatTime(row.next_attempt_at) },
+              { title: t("Next try", "下次尝试"), minor: true, cell: (row) => formatTime(row.next_attempt_at) },
             ]}
           />
         )}
       </Loaded>
+      <Pager count={log.data?.count} size={PAGE_SIZE} />
     </Section>
   );
 }

@@ -29,7 +29,7 @@ export function DestinationForm({ start, save }: { start: Draft; save(draft: Dra
           ["zh", "简体中文"],
         ]}
       />
-      <fieldset class="fields">
+      <fieldset class="fields" style={{ rowGap: 2 }}>
         <legend>{t("Send on", "发送以下事件")}</legend>
         {Object.entries(EVENTS).map(([event, label]) => (
           <Checkbox

@@ -50,42 +50,46 @@ function Members() {
     />
   );
   return (
-    <Section
-      title={t("Roles on this network", "本管网的角色")}
-      lead={t(
-        "Viewers see everything. Engineers also work alarms and change data. Administrators also manage people and notifications.",
-        "查看者可以查看全部内容；工程师还可以处理报警、修改数据；管理员还可以管理人员和通知。",
-      )}
-    >
-      <Loaded from={members}>
-        {(rows) => (
-          <Table
-            label={t("Members", "成员")}
-            rows={rows}
-            empty={<Empty title={t("No members yet. Add a user below.", "还没有成员。请在下方添加用户。")} />}
-            columns={[
-              { title: t("User", "用户"), cell: (member) => member.username },
-              { title: t("Role", "角色"), cell: roleChoice },
-              { title: t("Actions", "操作"), untitled: true, cell: remove },
-            ]}
-          />
+    <>
+      <Section
+        title={t("Roles on this network", "本管网的角色")}
+        lead={t(
+          "Viewers see everything. Engineers also work alarms and change data. Administrators also manage people and notifications.",
+          "查看者可以查看全部内容；工程师还可以处理报警、修改数据；管理员还可以管理人员和通知。",
         )}
-      </Loaded>
-      <ErrorNotice error={change.error} />
-      <Form action={add} submit={t("Add member", "添加成员")}>
-        <div class="fields">
-          <TextField label={t("Existing user", "已有用户")} value={username} onChange={setUsername} required />
-          <SelectField<Role> label={t("Role", "角色")} value={role} onChange={setRole} options={ROLES} />
-        </div>
-      </Form>
-    </Section>
+      >
+        <Loaded from={members}>
+          {(rows) => (
+            <Table
+              label={t("Members", "成员")}
+              rows={rows}
+              empty={<Empty title={t("No members yet. Add a user below.", "还没有成员。请在下方添加用户。")} />}
+              columns={[
+                { title: t("User", "用户"), cell: (member) => member.username },
+                { title: t("Role", "角色"), cell: roleChoice },
+                { title: t("Actions", "操作"), untitled: true, cell: remove },
+              ]}
+            />
+          )}
+        </Loaded>
+        <ErrorNotice error={change.error} />
+      </Section>
+      <Section title={t("Add a member", "添加成员")}>
+        <Form action={add} submit={t("Add member", "添加成员")}>
+          <div class="fields">
+            <TextField label={t("Existing user", "已有用户")} value={username} onChange={setUsername} required />
+            <SelectField<Role> label={t("Role", "角色")} value={role} onChange={setRole} options={ROLES} />
+          </div>
+        </Form>
+      </Section>
+    </>
   );
 }
 
 export default function MembersPage() {
   const create = useSession().runs_installation && <a href="/users">{t("Create a user", "创建用户")}</a>;
   return (
-    <Page title={t("Members", "成员")} actions={create}>
+    <Page narrow title={t("Members", "成员")} actions={create}>
       <Members />
     </Page>
   );

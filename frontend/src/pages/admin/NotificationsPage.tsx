@@ -94,7 +94,11 @@ export default function NotificationsPage() {
               columns={[
                 { title: t("Kind", "类型"), cell: (row) => KINDS[row.kind] },
                 { title: t("To", "接收方"), cell: (row) => row.target },
-                { title: t("Events", "事件"), cell: (row) => row.events.map((e) => EVENTS[e]).join(t(", ", "、")) },
+                {
+                  title: t("Events", "事件"),
+                  minor: true,
+                  cell: (row) => row.events.map((e) => EVENTS[e]).join(t(", ", "、")),
+                },
                 { title: t("State", "状态"), cell: onOff },
                 { title: t("Actions", "操作"), untitled: true, cell: buttons },
               ]}

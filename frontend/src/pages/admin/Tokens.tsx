@@ -40,6 +40,7 @@ function NewToken({ networks, onAdded }: { networks: Network[]; onAdded(): void 
   });
   return (
     <Form action={add} submit={t("Create token", "创建令牌")}>
+      <h3>{t("New token", "新建令牌")}</h3>
       <div class="fields">
         <TextField label={t("Used by", "使用方")} value={name} onChange={setName} maxLength={100} required />
         <SelectField<Scope>
@@ -102,14 +103,18 @@ export function Tokens() {
             empty={<Empty title={t("No tokens yet. Create one below.", "还没有令牌。请在下方创建。")} />}
             columns={[
               { title: t("Used by", "使用方"), cell: (token) => token.name },
-              { title: t("Token", "令牌"), cell: (token) => <code>{token.prefix}…</code> },
+              { title: t("Token", "令牌"), minor: true, cell: (token) => <code>{token.prefix}…</code> },
               { title: t("Rights", "权限"), cell: (token) => SCOPES[token.scope] },
               {
                 title: t("Valid for", "适用范围"),
                 cell: ({ network }) => (network ? networks.find(({ id }) => id === network)?.name : ALL_NETWORKS),
               },
               { title: t("Expires", "到期"), cell: expiry },
-              { title: t("Last used", "最近使用"), cell: ({ last_used_at: at }) => (at ? formatAgo(at) : "–") },
+              {
+                title: t("Last used", "最近使用"),
+                minor: true,
+                cell: ({ last_used_at: at }) => (at ? formatAgo(at) : "–"),
+              },
               { title: t("Actions", "操作"), untitled: true, cell: revoke },
             ]}
           />

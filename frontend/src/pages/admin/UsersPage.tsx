@@ -68,49 +68,57 @@ function Users() {
       </button>
     );
   return (
-    <Section
-      title={t("Accounts on this installation", "本系统的账户")}
-      lead={t(
-        "A new user sees a network once added to it as a member. Users are disabled, never deleted, so the audit trail keeps its names.",
-        "新用户被添加为管网成员后才能查看该管网。用户只能停用、不能删除，以便审计记录保留其姓名。",
-      )}
-    >
-      <Loaded from={users}>
-        {(rows) => (
-          <Table
-            label={t("Users", "用户")}
-            rows={rows}
-            columns={[
-              { title: t("User", "用户"), cell: (user) => user.username },
-              { title: t("Last sign-in", "最近登录"), cell: ({ last_login: at }) => (at ? formatAgo(at) : "–") },
-              { title: t("Account", "账户"), cell: flag("is_active", t("Enabled", "启用")) },
-              { title: t("All networks", "全部管网"), cell: flag("runs_installation", t("Administrator", "管理员")) },
-              { title: t("Actions", "操作"), untitled: true, cell: reset },
-            ]}
-          />
+    <>
+      <Section
+        title={t("Accounts on this installation", "本系统的账户")}
+        lead={t(
+          "A new user sees a network once added to it as a member. Users are disabled, never deleted, so the audit trail keeps its names.",
+          "新用户被添加为管网成员后才能查看该管网。用户只能停用、不能删除，以便审计记录保留其姓名。",
         )}
-      </Loaded>
-      <ErrorNotice error={change.error} />
-      <Form action={add} submit={t("Create user", "创建用户")}>
-        <div class="fields">
-          <TextField
-            label={t("User name", "用户名")}
-            autocomplete="off"
-            value={username}
-            onChange={setUsername}
-            required
-          />
-          <NewPassword value={password} onChange={setPassword} />
-        </div>
-      </Form>
-      {resetting && <ResetPassword user={resetting} onClose={() => setResetting(undefined)} />}
-    </Section>
+      >
+        <Loaded from={users}>
+          {(rows) => (
+            <Table
+              label={t("Users", "用户")}
+              rows={rows}
+              columns={[
+                { title: t("User", "用户"), cell: (user) => user.username },
+                {
+                  title: t("Last sign-in", "最近登录"),
+                  minor: true,
+                  cell: ({ last_login: at }) => (at ? formatAgo(at) : "–"),
+                },
+                { title: t("Account", "账户"), cell: flag("is_active", t("Enabled", "启用")) },
+                { title: t("All networks", "全部管网"), cell: flag("runs_installation", t("Administrator", "管理员")) },
+                { title: t("Actions", "操作"), untitled: true, cell: reset },
+              ]}
+            />
+          )}
+        </Loaded>
+        <ErrorNotice error={change.error} />
+      </Section>
+      <Section title={t("New user", "新建用户")}>
+        <Form action={add} submit={t("Create user", "创建用户")}>
+          <div class="fields">
+            <TextField
+              label={t("User name", "用户名")}
+              autocomplete="off"
+              value={username}
+              onChange={setUsername}
+              required
+            />
+            <NewPassword value={password} onChange={setPassword} />
+          </div>
+        </Form>
+        {resetting && <ResetPassword user={resetting} onClose={() => setResetting(undefined)} />}
+      </Section>
+    </>
   );
 }
 
 export default function UsersPage() {
   return (
-    <Page title={t("Users", "用户")}>
+    <Page narrow title={t("Users", "用户")}>
       <Users />
     </Page>
   );

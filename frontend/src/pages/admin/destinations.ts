@@ -6,8 +6,8 @@ export const EVENTS: Record<string, string> = {
   "alarm.status": t("Status change", "状态变更"),
   "alarm.note": t("Note", "备注"),
   "alarm.found": t("Leak found", "找到漏点"),
-  "notice.raised": t("Data notice", "数据提示"),
-  "notice.cleared": t("Data notice cleared", "数据恢复"),
+  "notice.raised": t("Sensor fault", "传感器异常"),
+  "notice.cleared": t("Sensor fault over", "传感器恢复"),
 };
 
 export interface Destination {

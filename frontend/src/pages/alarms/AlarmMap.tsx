@@ -53,7 +53,7 @@ export function AlarmMap({ alarm, evidence, isolation, branch, highlight, ...res
   );
   const valves = canDraw(isolation);
   const points = [
-    ...(best ? [lonLatOf(best)] : rings.flat()),
+    ...(best ? [lonLatOf(best)] : view.branches.length ? [] : rings.flat()),
     ...(alarm.found ? [lonLatOf(alarm.found)] : []),
     ...others.map(({ at }) => at),
     ...(valves ? isolationPoints(isolation) : []),
@@ -70,7 +70,9 @@ export function AlarmMap({ alarm, evidence, isolation, branch, highlight, ...res
   ];
   return (
     <NetworkMap {...rest} inset revision={revision} fit={regionBbox(view, branch, points)} legend={legend}>
-      {rings.length > 0 && <Polygons items={[{ rings, colour: ZONE_LEGEND.colour, opacity: best ? 0 : 0.12 }]} />}
+      {rings.length > 0 && (
+        <Polygons items={[{ rings, colour: ZONE_LEGEND.colour, opacity: view.branches.length ? 0 : 0.12 }]} />
+      )}
       {isolation && valves && <IsolationLayer isolation={isolation} />}
       {!rest.still && <TransmitterMarkers transmitters={transmitters.data} />}
       {start && <Marker at={start} title={startLabel} label={startLabel} shape="end" colour={COLOURS.ink} />}

@@ -96,7 +96,7 @@ export function IsolationFacts({ isolation, most }: { isolation: Isolation; most
       <p class={isolation.valves_known && !isolation.isolated ? "notice warning" : "muted"}>{isolation.message}</p>
       <Facts
         items={[
-          [t("Close", "关闭阀门"), valves.length > 0 && <strong key="valves">{listed(valves, 3 * most)}</strong>],
+          [t("Valves", "关闭阀门"), valves.length > 0 && <strong key="valves">{listed(valves, 3 * most)}</strong>],
           [t("Lose supply", "停供"), pipes.length > 0 && dry],
         ]}
       />

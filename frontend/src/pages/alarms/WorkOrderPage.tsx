@@ -1,6 +1,7 @@
 /** One sheet for the crew. It is laid out at its printed width, so the map is not cut when printed. */
 
-import { type Column, ErrorNotice, Facts, Icon, Loaded, Table } from "../../components";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { type Column, ErrorNotice, Facts, Icon, Loaded, Table, Waiting } from "../../components";
 import { BestPoint, Branches, describePlace, usePipe } from "../../components/Where";
 import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
@@ -17,6 +18,8 @@ import { beganText, Cautions, isRanked, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
 import { alarmTitle, certaintyText, SOURCES, sizeText, whereText } from "./words";
 
+const READY_CHECK_MS = 300;
+
 const EVIDENCE_COLUMNS: Column<Evidence>[] = [
   { title: t("Evidence", "证据"), cell: ({ source }) => SOURCES[source] },
   { title: t("Began", "开始"), cell: (evidence) => beganText(evidence, evidence.source === "wave") },
@@ -25,7 +28,12 @@ const EVIDENCE_COLUMNS: Column<Evidence>[] = [
     cell: (evidence) =>
       evidence.best && !isWide(evidence.search_length_m) ? describePlace(evidence.best) : whereText(evidence),
   },
-  { title: t("To search", "排查长度"), numeric: true, cell: (evidence) => formatDistance(evidence.search_length_m) },
+  {
+    title: t("To search", "排查长度"),
+    numeric: true,
+    minor: true,
+    cell: (evidence) => formatDistance(evidence.search_length_m),
+  },
   { title: t("Size", "漏量"), numeric: true, cell: (evidence) => sizeText(evidence) ?? "–" },
 ];
 
@@ -87,7 +95,7 @@ function Sheet({ alarm }: { alarm: Alarm }) {
           <div class="stack">
             <h2>{isolationTitle(alarm, branch)}</h2>
             {isolation.value && <IsolationFacts isolation={isolation.value} most={8} />}
-            <ErrorNotice error={isolation.error} />
+            {!isolation.value && (isolation.error ? <ErrorNotice error={isolation.error} /> : <Waiting />)}
           </div>
         </div>
       )}
@@ -107,12 +115,25 @@ function Sheet({ alarm }: { alarm: Alarm }) {
 }
 
 export default function WorkOrderPage({ params }: PageProps) {
+  const page = useRef<HTMLDivElement>(null);
+  const [printing, setPrinting] = useState(false);
+  // The valves and the map's tiles must be there first, and on a phone the sheet must take its paper shape.
+  useEffect(() => {
+    if (!printing) return;
+    const timer = setInterval(() => {
+      if (page.current?.querySelector(".waiting, [aria-busy=true]")) return;
+      clearInterval(timer);
+      addEventListener("afterprint", () => setPrinting(false), { once: true });
+      print();
+    }, READY_CHECK_MS);
+    return () => clearInterval(timer);
+  }, [printing]);
   return (
-    <div class="work-order">
+    <div ref={page} class={printing ? "work-order on-paper" : "work-order"}>
       <div class="row spread screen-only">
         <a href={`/alarms/${params.alarm}`}>{t("Back to the alarm", "返回报警")}</a>
-        <button type="button" class="primary" onClick={() => print()}>
-          <Icon name="print" />
+        <button type="button" class="primary" onClick={() => setPrinting(!printing)}>
+          {printing ? <span class="spinner" /> : <Icon name="print" />}
           {t("Print", "打印")}
         </button>
       </div>

@@ -40,6 +40,7 @@ export function alarmTitle({ id }: { id: number }): string {
 export function whereText({ best, zone, withdrawn, search_length_m }: Assessment): string {
   if (isWide(search_length_m)) return t("Wide region", "范围较大");
   if (best) return t(`Pipe ${best.pipe}`, `管道 ${best.pipe}`);
+  if (search_length_m !== null && !zone) return t("Several pipes", "多条管道");
   if (zone) return t(`Zone ${zone}`, `分区 ${zone}`);
   return withdrawn ? t("No longer seen", "已不再检出") : t("Not located", "未能定位");
 }

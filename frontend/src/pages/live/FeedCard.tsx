@@ -43,24 +43,30 @@ export function FeedCard(props: { name: string; state: State; feed?: Feed; trace
   const { name, state, feed, trace } = props;
   const [x, values] = trace ? points(trace) : [[], []];
   const colour = state === "ok" ? COLOURS.sensor : COLOURS.off;
+  const reading = x.length > 0 && (
+    <>
+      <small>{state === "ok" ? `${formatNumber(feed?.rate_hz)} Hz` : formatTime(x.at(-1))}</small>
+      <strong>{pressure.format(trace?.values_pa.at(-1))}</strong>
+    </>
+  );
   return (
-    <Section title={name} actions={<Badge tone={STATES[state][0]}>{STATES[state][1]}</Badge>}>
-      {x.length > 0 && (
+    <Section
+      title={name}
+      actions={
         <>
-          <div class="row spread">
-            <strong>{pressure.format(trace?.values_pa.at(-1))}</strong>
-            <small class="muted">
-              {formatTime(x.at(-1))} · {formatNumber(feed?.rate_hz)} Hz
-            </small>
-          </div>
-          <Chart
-            label={t(`Latest pressure at ${name}`, `${name} 的最新压力`)}
-            x={x}
-            series={[{ label: pressure.symbol, values, colour }]}
-            height={120}
-            legend={false}
-          />
+          {reading}
+          <Badge tone={STATES[state][0]}>{STATES[state][1]}</Badge>
         </>
+      }
+    >
+      {x.length > 0 && (
+        <Chart
+          label={t(`Latest pressure at ${name}`, `${name} 的最新压力`)}
+          x={x}
+          series={[{ label: pressure.symbol, values, colour }]}
+          height={125}
+          legend={false}
+        />
       )}
       {state !== "disabled" && feed?.problem && <p>{feed.problem}</p>}
       {state === "never" && <p class="muted">{t("It has sent no samples yet.", "尚未发送过数据。")}</p>}

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { Badge, Empty, Loaded, Page, Section, Segmented, TextField } from "../../components";
+import { Badge, Empty, Loaded, Page, Pager, Section, Segmented, TextField, Waiting } from "../../components";
 import { apiUrl } from "../../lib/api";
 import { useNetwork } from "../../lib/context";
 import { useLive } from "../../lib/events";
@@ -89,15 +89,7 @@ function Cards({ transmitters, health }: { transmitters: Transmitter[]; health: 
       {rows.length > A_PAGE && (
         <div class="row spread">
           <TextField label={t("Find", "查找")} value={search} onChange={(search) => setQuery({ search, page: null })} />
-          <div class="row">
-            <button type="button" disabled={at === 1} onClick={() => setQuery({ page: at - 1 })}>
-              {t("Previous", "上一页")}
-            </button>
-            {at} / {pages}
-            <button type="button" disabled={at === pages} onClick={() => setQuery({ page: at + 1 })}>
-              {t("Next", "下一页")}
-            </button>
-          </div>
+          <Pager count={found.length} size={A_PAGE} />
         </div>
       )}
       {!shown.length && <Empty title={t("No name matches. Shorten the search.", "没有匹配的名称。请缩短查找内容。")} />}
@@ -125,7 +117,11 @@ export default function LivePage() {
       <Loaded from={transmitters}>
         {(rows) =>
           rows.length ? (
-            health && <Cards transmitters={rows} health={health} />
+            health ? (
+              <Cards transmitters={rows} health={health} />
+            ) : (
+              <Waiting />
+            )
           ) : (
             <Empty title={t("This network has no transmitters", "该管网还没有变送器")}>
               <a href={`/networks/${network.id}/transmitters`}>{t("Add transmitters", "添加变送器")}</a>

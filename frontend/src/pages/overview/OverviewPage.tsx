@@ -3,6 +3,7 @@
 import type { ComponentType } from "preact";
 import { useState } from "preact/hooks";
 import { Contained, Icon, JobProgress, Loaded, MapPage, Section } from "../../components";
+import { SoundSwitch } from "../../components/Sound";
 import type { Paged } from "../../lib/api";
 import { can, useNetwork } from "../../lib/context";
 import { plural, t } from "../../lib/i18n";
@@ -27,18 +28,26 @@ const MOST_LISTED = 4;
 function AlarmExtent({ id }: { id: number }) {
   const alarm = useAlarm(id).data;
   if (!alarm) return null;
-  if (alarm.best) return <Region stretches={stretchesOf(alarm.map.region)} />;
+  if (alarm.region.length) return <Region stretches={stretchesOf(alarm.map.region)} />;
   return <Polygons items={[{ rings: ringsOf(alarm.area), colour: lookOf(alarm.status).colour }]} />;
 }
 
-function OpenAlarms({ alarms, onHover }: { alarms: Paged<AlarmRow>; onHover(id: number | null): void }) {
+interface OpenAlarmsProps {
+  alarms: Paged<AlarmRow>;
+  /** Whether the transmitters are all live. Silence from deaf sensors is no good news. */
+  listening: boolean;
+  onHover(id: number | null): void;
+}
+
+function OpenAlarms({ alarms, listening, onHover }: OpenAlarmsProps) {
   const { id } = useNetwork();
   const { results, count = results.length } = alarms;
-  const tone = !count ? "good" : results.some(({ status }) => status === "new") ? "danger" : "warning";
+  const quiet = listening ? "good" : "neutral";
+  const tone = !count ? quiet : results.some(({ status }) => status === "new") ? "danger" : "warning";
   return (
     <section class="section">
       <h2 class={`verdict ${tone}`}>
-        <Icon name={count ? "warning" : "check"} />
+        <Icon name={count ? "warning" : listening ? "check" : "bell"} />
         {count
           ? t(plural(count, "open alarm"), `${formatNumber(count)} 条未结报警`)
           : t("No open alarms", "没有未结报警")}
@@ -82,10 +91,11 @@ export default function OverviewPage() {
   const [hovered, setHovered] = useState<number | null>(null);
   const open = alarms.data?.results ?? [];
   const states = stateOf && transmitters?.map(stateOf);
+  const listening = Boolean(states?.includes("alive") && !states.includes("faulty"));
 
   const legend = [
     ...new Set(open.map(({ status }) => lookOf(status))),
-    open.some(({ best }) => best) && REGION_LEGEND,
+    open.some(({ search_length_m }) => search_length_m !== null) && REGION_LEGEND,
     ...Object.entries(SENSOR_LOOKS).map(([state, look]) => Boolean(states?.some((own) => own === state)) && look),
   ];
   const map = (
@@ -101,9 +111,16 @@ export default function OverviewPage() {
     </NetworkMap>
   );
   return (
-    <MapPage title={network.name} lead={network.revision && sizeOf(network.revision)} map={map}>
+    <MapPage
+      title={network.name}
+      lead={network.revision && sizeOf(network.revision)}
+      actions={<SoundSwitch />}
+      map={map}
+    >
       {network.simulated && <DemoProgress />}
-      <Loaded from={alarms}>{(found) => <OpenAlarms alarms={found} onHover={setHovered} />}</Loaded>
+      <Loaded from={alarms}>
+        {(found) => <OpenAlarms alarms={found} listening={listening} onHover={setHovered} />}
+      </Loaded>
       {!network.simulated && can(network, "engineer") && transmitters && <Setup transmitters={transmitters.length} />}
       {states && <Sensors states={states} />}
       {Object.entries(CARDS).map(([path, Card]) => (

@@ -138,7 +138,7 @@ function Stack({ path, solution, picks, onPicks, onHover, traces, children }: Wa
         <div class="time-axis" aria-hidden="true">
           {ticks.map((at_s) => (
             <small key={at_s} style={{ left: percentAlong(span, at_s) }}>
-              {tickText(at_s)}
+              {at_s < span[1] - 0.7 * step_s ? tickText(at_s) : "\u00a0"}
             </small>
           ))}
         </div>
