@@ -21,8 +21,8 @@ class Text:
     def __str__(self) -> str:
         return self.en
 
-    def in_language(self, language: str) -> str:
-        return self.zh if language.lower().startswith("zh") else self.en
+    def in_language(self, language: str | None) -> str:
+        return self.zh if language and language.lower().startswith("zh") else self.en
 
     def to_json(self) -> dict[str, str]:
         return {"@en": self.en, "@zh": self.zh}
@@ -52,7 +52,7 @@ class Conflict(InputError):
     """A sound request that the present state does not allow."""
 
 
-def localise(value: Any, language: str) -> Any:
+def localise(value: Any, language: str | None) -> Any:
     """Copy JSON-like data with every message, live or stored, as a string in one language."""
     if isinstance(value, Text):
         return value.in_language(language)

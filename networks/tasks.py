@@ -60,7 +60,7 @@ def import_transmitters(run: jobs.Run, upload_id: int, replace: bool) -> dict[st
     with upload_path(upload_id) as path:
         rows = read_transmitters(path, revisions.load_pipes(revisions.current_revision(run.network)))
     transmitters.store_rows(run.network, rows, replace=replace)
-    return {"transmitters": len(rows), **build_library(run)}
+    return {"transmitters": len(rows), **(build_library(run) or {})}
 
 
 @jobs.handles(libraries.BUILD)

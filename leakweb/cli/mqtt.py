@@ -118,7 +118,9 @@ class _Bridge:
 
         from detection.services.published import store_published
 
-        published = [(message.topic[len(self.prefix) + 1 :].split("/")[0], message.payload) for message in messages]
+        published = [
+            (message.topic[len(self.prefix) + 1 :].split("/")[0], bytes(message.payload)) for message in messages
+        ]
         while True:
             try:
                 return store_published(published)
