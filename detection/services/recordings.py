@@ -98,13 +98,19 @@ def solve(
     """
     if inputs["method"] != "auto":
         return _solve_once(recording, library, key, inputs, user, apply)
-    first = _solve_once(recording, library, f"{key}/arrival", {**inputs, "method": "arrival"}, user, apply)
+    ready = library.waveforms_id is not None and recording.channels_id is not None
+    first = _solve_once(recording, library, f"{key}/arrival", {**inputs, "method": "arrival"}, user, apply, ready)
     if first.result["best"] is None or recording.channels_id is None:
         return first
-    if library.waveforms_id is None:
+    if not ready:
         jobs.submit(REFINE, recording.network, {"solution_id": first.pk}, reuse=True)
         return first
-    return refine(first)
+    try:
+        return refine(first)
+    except Exception:
+        if _in_force(first):
+            put_in_force(first, user)  # an alarm that waited for the echoes must not fail with them
+        raise
 
 
 def refine(first: Solution) -> Solution:
@@ -112,13 +118,24 @@ def refine(first: Solution) -> Solution:
     inputs = {**first.inputs, "method": "auto"}
     with_echoes = _solve_once(first.recording, first.library, f"{first.key}/auto", inputs, first.user, apply=False)
     with transaction.atomic():
-        if _locked(first.recording).solution_id == first.pk:
+        if _in_force(first):
             put_in_force(with_echoes, first.user)
     return with_echoes
 
 
+@transaction.atomic
+def _in_force(solution: Solution) -> bool:
+    return _locked(solution.recording).solution_id == solution.pk
+
+
 def _solve_once(
-    recording: Recording, library: Library, key: str, inputs: Mapping[str, Any], user: User | None, apply: bool
+    recording: Recording,
+    library: Library,
+    key: str,
+    inputs: Mapping[str, Any],
+    user: User | None,
+    apply: bool,
+    echoes_follow: bool = False,
 ) -> Solution:
     if done := recording.solutions.filter(key=key).first():
         return done
@@ -136,10 +153,16 @@ def _solve_once(
         )
         # A late logger's data must not undo an engineer's picks.
         if apply and (user is not None or in_force is None or in_force.automatic):
-            put_in_force(solution, user)
+            put_in_force(solution, user, may_raise=not (echoes_follow and _may_be_a_tap(location, library)))
         else:
             push(recording.network_id, "recording", id=recording.pk)
     return solution
+
+
+def _may_be_a_tap(location: Location, library: Library) -> bool:
+    """Faint fronts can overstate a flow tenfold. Echoes size it far better, so the alarm waits for them."""
+    least_lps = libraries.load_delays(library).settings.least_flow_lps
+    return location.best is not None and location.flow_lps is not None and location.flow_lps < 10 * least_lps
 
 
 def _locate(recording: Recording, library: Library, inputs: Mapping[str, Any]) -> Location:
@@ -165,11 +188,11 @@ def _locked(recording: Recording) -> Recording:
 
 
 @transaction.atomic
-def put_in_force(solution: Solution, user: User | None) -> None:
+def put_in_force(solution: Solution, user: User | None, *, may_raise: bool = True) -> None:
     """Make this the recording's result, and raise or update its alarm."""
     recording = _locked(solution.recording)
     recording.solution = solution
-    raises = solution.result["event"] == "burst" and not hasattr(recording, "hydrant_test")
+    raises = may_raise and solution.result["event"] == "burst" and not hasattr(recording, "hydrant_test")
     if raises or recording.alarm_id is not None:
         key = f"recording/{recording.pk}"
         recording.alarm = record_evidence(recording.network, key, _report(recording, solution), user=user)
