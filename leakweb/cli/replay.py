@@ -1,9 +1,10 @@
 """`leakweb replay`: find leaks in recorded flows, as the server would have while they arrived."""
 
 import argparse
+import io
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,9 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from detection.flow.balance import zone_balance
 from detection.flow.evaluate import evaluate
-from detection.flow.result import Report
+from detection.flow.result import HOUR_S, Report
 from detection.flow.zone import DEFAULT_FALSE_ALARMS_PER_YEAR, METHODS, FlowSettings, Zone
 from detection.formats.series import Channel
 from leakweb.cli import replay_inputs as inputs
@@ -55,11 +57,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     settings = FlowSettings(args.method, args.false_alarms, series_options(args).zone(), inputs.holidays(args.holidays))
-    flows = inputs.read_channels(args, args.flows, "flow", args.flow_unit, "--flow-unit")
-    levels = inputs.read_channels(args, args.levels, "level", args.level_unit, "--level-unit")
-    meters = inputs.read_channels(args, args.meters, "flow", args.meter_unit, "--meter-unit")
-    channels = levels | flows
-    zones = _zones(args, channels, list(meters))
+    with _held_warnings():
+        flows = inputs.read_channels(args, args.flows, "flow", args.flow_unit, "--flow-unit")
+        levels = inputs.read_channels(args, args.levels, "level", args.level_unit, "--level-unit")
+        meters = inputs.read_channels(args, args.meters, "flow", args.meter_unit, "--meter-unit")
+        channels = levels | flows
+        zones = _zones(args, channels, list(meters))
+        for zone in zones:
+            zone_balance(zone, channels, meters, [HOUR_S])  # a fault in the last zone should not wait for the first
+        pressures = replay_pressures.read_pressures(args)
     reports = {}
     for zone in zones:
         with _progress_bar(f"Zone {zone.name}") as progress:
@@ -70,7 +76,9 @@ def run(args: argparse.Namespace) -> None:
     ]
     if args.pressures:
         with _progress_bar("Pressures") as progress:
-            alarms = replay_pressures.extend(args, zones, reports, flows, levels, meters, settings.timezone, progress)
+            alarms = replay_pressures.extend(
+                args, pressures, zones, reports, flows, levels, meters, settings.timezone, progress
+            )
     for alarm in sorted(alarms, key=lambda alarm: datetime.fromisoformat(alarm["detected_at"])):
         if args.json:
             print_json(alarm)
@@ -98,6 +106,14 @@ def _zones(args: argparse.Namespace, channels: Mapping[str, Channel], meters: Se
             )
         customers = [f"{zones[0].name}=*"]
     return inputs.with_customers(inputs.with_tanks(zones, args.tank), customers, meters)
+
+
+@contextmanager
+def _held_warnings() -> Iterator[None]:
+    """Bad input gets one message, so warnings wait until all of it has been read."""
+    with redirect_stderr(io.StringIO()) as held:
+        yield
+    sys.stderr.write(held.getvalue())
 
 
 @contextmanager
