@@ -5,24 +5,18 @@ a third as thick as the real ones, and two clocks are out by 0.15 s and -0.06 s 
 """
 
 import argparse
-import csv
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.wave_scores import judge
-from detection.formats.matching import match_channels
-from detection.formats.options import SeriesOptions
-from detection.formats.read import read_series
+from benchmarks.wave_scores import judge, read_case, recordings
 from detection.formats.series import Channel
 from detection.waves.calibration import KnownEvent, calibrate
 from detection.waves.events import find_events
 from detection.waves.locate import locate
 from detection.waves.observe import observe
 from detection.waves.result import Method
-from leakweb.cli.wave_options import read_sites
-from networks.formats.read import read_network
 from networks.physics.delay_library import DelayLibrary, build_delay_library
 from networks.physics.waveform_library import build_waveform_library
 
@@ -32,17 +26,16 @@ WALL_SHARE = 1 / 3
 Burst = tuple[dict[str, str], dict[str, Channel]]
 
 
-def read_case(case: Path, spoil: bool) -> tuple[DelayLibrary, list[Burst]]:
-    network = read_network(case / "pipes.zip").network
-    sites, bursts = read_sites(case / "transmitters.csv", network), []
-    for truth in csv.DictReader((case / "truth.csv").read_text().splitlines()):
-        if truth["kind"] == "burst":
-            series = read_series(case / "recordings" / truth["file"], SeriesOptions(quantity="pressure"))
-            channels = match_channels(series.channels, [site.id for site in sites])[0]
-            for site, ahead_s in zip(sites, CLOCKS_AHEAD_S if spoil else (), strict=False):
-                channels[site.id] = replace(channels[site.id], time_s=channels[site.id].time_s + ahead_s)
-            bursts.append((truth, channels))
-    return build_delay_library(replace(network, wall_m=network.wall_m * (WALL_SHARE if spoil else 1)), sites), bursts
+def read_bursts(case: Path, spoil: bool) -> tuple[DelayLibrary, list[Burst]]:
+    library = read_case(case)
+    bursts = [(truth, channels) for truth, channels in recordings(case, library) if truth["kind"] == "burst"]
+    if not spoil:
+        return library, bursts
+    for _, channels in bursts:
+        for site, ahead_s in zip(library.sites, CLOCKS_AHEAD_S, strict=False):
+            channels[site.id] = replace(channels[site.id], time_s=channels[site.id].time_s + ahead_s)
+    misdrawn = replace(library.network, wall_m=library.network.wall_m * WALL_SHARE)
+    return build_delay_library(misdrawn, library.sites), bursts
 
 
 def known_events(library: DelayLibrary, bursts: list[Burst]) -> list[KnownEvent]:
@@ -75,7 +68,7 @@ def main() -> None:
     parser.add_argument("--methods", nargs="+", choices=("arrival", "auto"), default=["arrival", "auto"])
     args = parser.parse_args()
     for case in args.cases:
-        plain, bursts = read_case(case, args.spoil)
+        plain, bursts = read_bursts(case, args.spoil)
         fitted = calibrate(plain, known_events(plain, bursts[: args.tests])).library
         print(f"{case.name}: {fitted.settings.speed_factors}, clocks {fitted.settings.clock_offsets_s}")
         for method in args.methods:

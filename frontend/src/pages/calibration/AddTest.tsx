@@ -1,23 +1,24 @@
 import { useState } from "preact/hooks";
 import { FileDrop, Form, Section, SelectField, UploadStatus, useUpload } from "../../components";
+import { describePlace } from "../../components/Where";
 import { api, type Paged } from "../../lib/api";
 import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import { useAction, useApi } from "../../lib/requests";
 import { formatTime } from "../../lib/time";
-import type { LonLat } from "../../lib/types";
+import type { Position } from "../../lib/types";
 import type { RecordingRow } from "../recordings/types";
 
 /** The recording of a hydrant test at a place that has been chosen: a new file, or one already stored. */
-export function AddTest({ at: [lon, lat], onDone }: { at: LonLat; onDone(): void }) {
+export function AddTest({ at: { pipe, offset_m }, onDone }: { at: Position; onDone(): void }) {
   const path = `networks/${useNetwork().id}`;
   const stored = useApi<Paged<RecordingRow>>(`${path}/recordings/`, ["recording"]).data?.results ?? [];
   const [chosen, setChosen] = useState("");
   const upload = useUpload(
-    (file: File, options) => api.upload<{ job: number }>(`${path}/hydrant-tests/`, { file, options, lon, lat }),
+    (file: File, options) => api.upload<{ job: number }>(`${path}/hydrant-tests/`, { file, options, pipe, offset_m }),
     onDone,
   );
-  const mark = useAction(() => api.put(`${path}/recordings/${chosen}/hydrant-test/`, { lon, lat }).then(onDone));
+  const mark = useAction(() => api.put(`${path}/recordings/${chosen}/hydrant-test/`, { pipe, offset_m }).then(onDone));
   const options = stored
     .filter(({ event }) => event === "burst" || event === "other")
     .map((row) => [`${row.id}`, `${formatTime(row.started_at ?? row.created_at, "minute")} ${row.name}`] as const);
@@ -27,7 +28,7 @@ export function AddTest({ at: [lon, lat], onDone }: { at: LonLat; onDone(): void
     </button>
   );
   return (
-    <Section title={t("New hydrant test", "新放水试验")} actions={cancel}>
+    <Section title={t("New hydrant test", "新放水试验")} lead={describePlace({ pipe, offset_m })} actions={cancel}>
       <FileDrop
         label={t("Recording of the test", "试验录波")}
         hint={t(

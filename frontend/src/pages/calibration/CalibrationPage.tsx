@@ -1,15 +1,15 @@
-import { useState } from "preact/hooks";
-import { Dialog, Form, Icon, JobProgress, JobStatus, Loaded, MapPage, Section } from "../../components";
+import { useEffect, useState } from "preact/hooks";
+import { Dialog, ErrorNotice, Form, Icon, JobProgress, JobStatus, Loaded, MapPage, Section } from "../../components";
 import { LibraryStatus } from "../../components/LibraryStatus";
 import { NeedsPipes } from "../../components/NeedsPipes";
 import { api } from "../../lib/api";
 import { COLOURS } from "../../lib/colours";
-import { can, useNetwork } from "../../lib/context";
+import { can, revisionPath, useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import { isActive, useJobAction, useLatestJob } from "../../lib/jobs";
 import { useAction, useApi } from "../../lib/requests";
 import { useTransmitters } from "../../lib/transmitters";
-import type { LonLat, PipePoint } from "../../lib/types";
+import type { LonLat, PipePoint, Position } from "../../lib/types";
 import { type LegendItem, lonLatOf, Marker, NetworkMap, TRANSMITTER_LEGEND, TransmitterMarkers } from "../../map";
 import { AddTest } from "./AddTest";
 import { Events, KINDS } from "./Events";
@@ -70,13 +70,19 @@ function InForce({ path }: { path: string }) {
 export default function CalibrationPage() {
   const network = useNetwork();
   const path = `networks/${network.id}/calibration/`;
-  const calibration = useApi<Calibration>(path, ["network", "alarm", "job"]);
+  const calibration = useApi<Calibration>(path, ["network", "alarm", "recording"]);
   const transmitters = useTransmitters().data ?? [];
-  const [place, setPlace] = useState<LonLat | "choosing" | null>(null);
+  const [place, setPlace] = useState<Position | null>(null);
+  const [choosing, setChoosing] = useState(false);
   const [leftOut, setLeftOut] = useState<number[]>([]);
   const [pointed, setPointed] = useState<KnownEvent | null>(null);
   const fitting = useJobAction(() => api.post<{ job: number }>(path, { leave_out: leftOut }), calibration.reload);
   const latest = useLatestJob("calibrate");
+  useEffect(calibration.reload, [latest?.id, latest?.status]);
+  const choose = useAction(async ([lon, lat]: LonLat) => {
+    setChoosing(false);
+    setPlace((await api.get<PipePoint>(`${revisionPath(network)}pipes/nearest/`, { lon, lat })).position);
+  });
   if (!network.revision) return <NeedsPipes title={TITLE} />;
 
   const editable = can(network, "engineer");
@@ -85,16 +91,16 @@ export default function CalibrationPage() {
     setPlace(null);
     calibration.reload();
   }
-  const prompt = place === "choosing" && (
+  const prompt = choosing && (
     <>
       {t("Click where the hydrant joins the main.", "请点击消火栓接入干管的位置。")}{" "}
-      <button type="button" class="small" onClick={closeForm}>
+      <button type="button" class="small" onClick={() => setChoosing(false)}>
         {t("Cancel", "取消")}
       </button>
     </>
   );
   const testHere = ({ position }: PipePoint) => (
-    <button type="button" class="small" onClick={() => setPlace(lonLatOf(position))}>
+    <button type="button" class="small" onClick={() => setPlace(position)}>
       {t("Add a hydrant test here", "在此添加放水试验")}
     </button>
   );
@@ -102,7 +108,7 @@ export default function CalibrationPage() {
     <NetworkMap
       legend={LEGEND}
       prompt={prompt}
-      onClick={prompt ? setPlace : undefined}
+      onClick={choosing ? choose.run : undefined}
       pipeActions={editable ? testHere : undefined}
     >
       <TransmitterMarkers transmitters={transmitters} />
@@ -116,11 +122,11 @@ export default function CalibrationPage() {
           {...SYMBOLS[event.kind]}
         />
       ))}
-      {Array.isArray(place) && <Marker at={place} title={KINDS.hydrant_test} shape="ring" selected />}
+      {place && <Marker at={lonLatOf(place)} title={KINDS.hydrant_test} shape="ring" selected />}
     </NetworkMap>
   );
   const add = editable && (
-    <button type="button" onClick={() => setPlace("choosing")}>
+    <button type="button" onClick={() => setChoosing(true)}>
       <Icon name="plus" />
       {t("Add a hydrant test", "添加放水试验")}
     </button>
@@ -133,7 +139,8 @@ export default function CalibrationPage() {
 
   return (
     <MapPage title={TITLE} actions={add} map={map} wide>
-      {Array.isArray(place) && <AddTest key={`${place}`} at={place} onDone={closeForm} />}
+      <ErrorNotice error={choose.error} />
+      {place && <AddTest key={`${place.pipe} ${place.offset_m}`} at={place} onDone={closeForm} />}
       <InForce path={path} />
       {fit && <FitResult fit={fit} />}
       <Section

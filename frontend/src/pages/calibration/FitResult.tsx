@@ -96,6 +96,14 @@ export function FitResult({ fit }: { fit: Fit }) {
       <JobStatus of={apply} label={t("Building the library", "正在建库")} />
       <Speeds rows={fit.classes} />
       <Clocks rows={fit.clocks} />
+      {fit.clocks.some((row) => row.after_s !== row.before_s) && (
+        <p class="muted">
+          {t(
+            "A slow pipe beside a transmitter looks like a clock that is ahead. If you set a clock right, undo the calibration and leave out the events from before.",
+            "变送器附近的低波速管道与时钟超前的表现相似。若已校正时钟，请撤销校准，并排除校正之前的事件。",
+          )}
+        </p>
+      )}
     </Section>
   );
 }
