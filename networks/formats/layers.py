@@ -57,8 +57,9 @@ def cell_text(value: Any) -> str:
         return str(int(value)) if value.is_integer() and abs(value) < 1e18 else f"{value:.13g}"
     if value is None or isinstance(value, bytes):
         return ""
-    # Neither a null character nor half a surrogate pair can be stored.
-    text = str(value)[: 10 * limits.MAX_TEXT].encode(errors="replace").decode().replace("\0", "").strip()
+    text = str(value).strip()
+    if not text.isprintable():  # neither a null character nor half a surrogate pair can be stored
+        text = text.encode(errors="replace").decode().replace("\0", "").strip()
     return "" if text.lower() in ("<null>", "null", "<空>") else text[: limits.MAX_TEXT]
 
 

@@ -10,7 +10,7 @@ from networks.physics.arrays import Bools, Floats, Ints
 from networks.physics.network import PipeNetwork
 from networks.physics.topology import metres_per_degree, owners_of, vertex_shares
 
-_SEGMENTS_AT_ONCE = 500
+_RUN, _RUNS_AT_ONCE = 4, 250
 _MAX_CONTACTS_EACH = 60
 
 
@@ -47,19 +47,24 @@ def contacts(network: PipeNetwork, lonlat: Floats, reach_m: float) -> Contacts:
     points, plane = to_plane(network, lonlat), to_plane(network, network.vertices)
     owner = owners_of(network.vertex_start)
     segments = np.flatnonzero(owner[:-1] == owner[1:])
+    # Making shapes is the slow part, so a few segments of an edge are looked up together.
+    starts = segments[(segments - network.vertex_start[owner[segments]]) % _RUN == 0]
+    stops = np.minimum(starts + _RUN, network.vertex_start[owner[starts] + 1] - 1)
     tree, found, total = shapely.STRtree(shapely.points(points)), [], 0
-    for low in range(0, len(segments), _SEGMENTS_AT_ONCE):
-        batch = segments[low : low + _SEGMENTS_AT_ONCE]
-        first, last = plane[batch], plane[batch + 1]
+    for low in range(0, len(starts), _RUNS_AT_ONCE):
+        batch = slice(low, low + _RUNS_AT_ONCE)
+        runs = np.minimum(starts[batch, None] + np.arange(_RUN + 1), stops[batch, None])
         # The tree only looks at a shape's box, and a diagonal is the cheapest shape that has the right one.
-        diagonals = np.stack([np.minimum(first, last) - reach_m, np.maximum(first, last) + reach_m], axis=1)
-        near, point = tree.query(shapely.linestrings(diagonals))
-        step, relative = (last - first)[near], points[point] - first[near]
+        diagonals = np.stack([plane[runs].min(axis=1) - reach_m, plane[runs].max(axis=1) + reach_m], axis=1)
+        run, point = tree.query(shapely.linestrings(diagonals))
+        pair, place = np.nonzero(np.diff(runs)[run])
+        near, point = runs[run[pair], place], point[pair]
+        step, relative = plane[near + 1] - plane[near], points[point] - plane[near]
         along = np.clip(np.sum(relative * step, axis=1) / np.maximum(np.sum(step**2, axis=1), 1e-30), 0.0, 1.0)
         distance_m = np.hypot(*(relative - along[:, None] * step).T)
-        found.append([column[distance_m <= reach_m] for column in (batch[near], point, along, distance_m)])
+        found.append([column[distance_m <= reach_m] for column in (near, point, along, distance_m)])
         total += len(found[-1][0])
-        require_uncrowded(total, low + len(batch) + len(points))
+        require_uncrowded(total, int(runs[-1, -1]) + len(points))
     segment, point, along, distance_m = (np.concatenate(column) for column in zip(*found, strict=True))
     share, edge = vertex_shares(network), owner[segment]
     offset_m = (share[segment] + along * (share[segment + 1] - share[segment])) * network.length_m[edge]
