@@ -11,7 +11,7 @@ from detection.flow.zone import FlowSettings, Zone
 from detection.formats.series import Channel
 from networks.physics.arrays import Progress, no_progress
 
-VERSION = 1  # raise it when a method changes, and every stored zone is evaluated afresh
+VERSION = 2  # raise it when a method changes, and every stored zone is evaluated afresh
 _METHODS = {"auto": (tracker.STEPS_S, tracker.track), "lssvm": (lssvm.STEPS_S, lssvm.track)}
 
 

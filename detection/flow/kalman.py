@@ -17,7 +17,8 @@ LEVEL, SLOPE, BEND, WANDER, SEASON, WEATHER, HOURS = range(7)
 STATES = 7
 
 # Columns of the input. SHOCK + state holds variance added to that state before the interval; HALT stops growth.
-DEPARTURE, DEMAND, SCATTER, VARIANCE, HALT, SHOCK = range(6)
+# VARIANCE and BLUR add to the reading's own.
+DEPARTURE, DEMAND, SCATTER, VARIANCE, HALT, BLUR, SHOCK = range(7)
 COLUMNS = SHOCK + 3
 
 CLIP = 4.0  # standard deviations: no one reading may count for more
@@ -62,7 +63,7 @@ def run_filter(
             covariance[state, state] += noise[state] + (inputs[index, SHOCK + state] if state <= BEND else 0.0)
         _loading(inputs, index, loading)
         error = inputs[index, DEPARTURE]
-        variance = noise[STATES] * inputs[index, SCATTER] ** 2 + inputs[index, VARIANCE]
+        variance = noise[STATES] * inputs[index, SCATTER] ** 2 + inputs[index, VARIANCE] + inputs[index, BLUR]
         for row in range(STATES):
             spread[row] = 0.0
             for column in range(STATES):

@@ -111,12 +111,12 @@ class Trial:
             kalman.run_filter(inputs, decay, noise, self.means, covariances, self._gains, self.errors)
         )
 
-    def step_score(self) -> float:
-        """The standard score of a step in the level at the first interval."""
+    def look_back(self) -> tuple[Floats, Floats]:
+        """Scores and precisions [age, state] of past shocks, seen from the last interval."""
         count = len(self._inputs)
         scores, precisions = np.zeros((2, 1, count, BEND + 1))
         kalman.look_back(self._inputs, self._decay, self._gains, self.errors, count - 1, scores, precisions)
-        return float(standard(scores, precisions)[0, -1, LEVEL])
+        return scores[0], precisions[0]
 
 
 def standard(scores: Floats, precisions: Floats) -> Floats:

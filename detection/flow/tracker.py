@@ -5,7 +5,7 @@ import numpy as np
 from detection.flow.balance import Balance, meter_ratio
 from detection.flow.changes import Change, Changes
 from detection.flow.clock import SATURDAY, SUNDAY, Clock, local_clock
-from detection.flow.kalman import DEMAND, DEPARTURE, LEVEL, SCATTER, SEASON, VARIANCE, WANDER, WEATHER
+from detection.flow.kalman import DEMAND, DEPARTURE, LEVEL, SCATTER, SEASON, SLOPE, VARIANCE, WANDER, WEATHER
 from detection.flow.ledger import Ledger
 from detection.flow.model import Model, standard
 from detection.flow.profile import Profile
@@ -20,7 +20,7 @@ LEARNING_DAYS = 7
 _WINDOW_DAYS = 2
 _ROUNDS_PER_DAY = 8
 _WEDNESDAY = 2
-_SPIKE_SCORE = 8.0
+_SPIKE_SCORE, _SLOWING_SCORE = 8.0, 3.0
 _EIGHT_IN_TEN = 0.84
 # Log-odds against a day being an unannounced holiday or working day, and against a change of the clocks
 _OTHER_DAY_ODDS, _CLOCK_ODDS = 4.0, 12.0
@@ -80,7 +80,7 @@ class Tracker:
         for number, first in enumerate(range(start, stop, length)):
             self._watch_steps(start, first, min(first + length, stop))
             if first + length <= stop:
-                if number % 2:
+                if number % 4 == 1:  # when the night has been read, and half a day later
                     self._watch_growth(start, first + length - 1)
                 self._ledger.update(first + length - 1)
         if stop < len(self._unmetered):
@@ -124,34 +124,30 @@ class Tracker:
             ratios = np.abs(signed) / self._limits * (np.abs(scores) >= self._changes.least_lps * precisions)
             for offset in np.flatnonzero(ratios.max(axis=1) >= 1):
                 now, sign = start + int(offset), int(np.sign(signed[offset, np.argmax(ratios[offset])]))
-                step, growth = self._changes.strongest(now, sign)
-                if not self._changes.is_spike(step, now) and self._accept(step, growth, day_start, now):
+                step, _ = self._changes.strongest(now)[sign]
+                if not self._changes.is_spike(step, now) and self._accept(sign, step, day_start, now):
                     start = now + 1
                     break
             else:
                 return
 
     def _watch_growth(self, day_start: int, now: int) -> None:
-        for sign in (1, -1):
-            step, growth = self._changes.strongest(now, sign)
+        for sign, (step, growth) in self._changes.strongest(now).items():
             best = max(step, growth, key=lambda change: change.score)
-            slowing = sign < 0 and bool(self._ledger.growing)
+            slowing = sign < 0 and best is growth and self._model.means[growth.onset, SLOPE] > 0
             old = now - best.onset >= self._ages or best is growth
             large = slowing or abs(best.flow_lps) >= self._changes.least_lps
-            if old and large and best.score >= (3.0 if slowing else self._limits[-1]):
-                self._accept(step, growth, day_start, now)
+            if old and large and best.score >= (_SLOWING_SCORE if slowing else self._limits[-1]):
+                self._accept(sign, step, day_start, now)
                 return
         self._changes.settle(now)
 
-    def _accept(self, step: Change, growth: Change, day_start: int, now: int) -> bool:
+    def _accept(self, sign: int, step: Change, day_start: int, now: int) -> bool:
         """Adopt the change, unless a holiday or a change of the clocks explains today better."""
         gain, _, _ = self._other_day(day_start, now + 1)
-        if gain > 0:
-            start = min(day_start, step.onset)
-            plain = self._model.trial(start, self._model.inputs[start : now + 1]).likelihood
-            if gain > self._model.trial(start, self._changes.with_step(step, start, now)).likelihood - plain - 5:
-                return False
-        self._changes.accept(step, growth, now)
+        if gain > 0 and gain > self._changes.step_gain(step, now) - 5:
+            return False
+        self._changes.accept(sign, now)
         self._ordinary = False
         return True
 

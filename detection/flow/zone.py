@@ -8,7 +8,7 @@ from datetime import UTC, date, tzinfo
 from networks.messages import InputError
 
 METHODS = ("auto", "lssvm")
-DEFAULT_FALSE_ALARMS_PER_YEAR = 2.0
+DEFAULT_FALSE_ALARMS_PER_YEAR = 1.0
 FALSE_ALARM_CHOICES = (0.5, 1.0, 2.0, 4.0, 12.0, 24.0)
 FALSE_ALARM_RANGE = (0.1, 52.0)
 LEAST_SHARE = 0.02  # of mean inflow: meters are no better than this, so nothing smaller is an alarm
