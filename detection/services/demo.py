@@ -3,7 +3,6 @@
 import time
 
 from django.db import transaction
-from networks.physics.demo_network import demo_network
 
 from detection.services import demo_readings
 from detection.services.simulation import new_simulation, simulate_and_locate
@@ -15,6 +14,7 @@ from networks.formats.transmitters import TransmitterRow
 from networks.locks import hold_until_commit
 from networks.messages import Text
 from networks.models import Network
+from networks.physics.demo_network import demo_network
 from networks.physics.wave_speed import WaveSettings
 from networks.services import libraries, revisions, transmitters
 
@@ -22,7 +22,8 @@ BUILD = "build_demo"
 NAME = "Demo · 演示"
 _TEMPERATURE_C = 85.0
 # Long enough ago for the meters to have sized the leak and the pressures to have placed it.
-_BURST_AGE_S = 30 * 3600
+_LEAST_AGE_S = 20 * 3600
+_BURST_CLOCK_S = 20 * 3600 + 20 * 60  # UTC; before dawn in the demo's time zone
 
 
 @transaction.atomic
@@ -36,6 +37,12 @@ def ensure_demo() -> Network:
     if not network.jobs.filter(kind=BUILD).exclude(status=jobs.Job.Status.FAILED).exists():
         jobs.submit(BUILD, network)
     return network
+
+
+def _burst_s() -> int:
+    """Always at the same time of day, so that the demo is the same whenever it is built."""
+    latest_s = round(time.time()) - _LEAST_AGE_S
+    return latest_s - (latest_s - _BURST_CLOCK_S) % 86400
 
 
 def build_demo(run: jobs.Run) -> None:
@@ -60,7 +67,7 @@ def build_demo(run: jobs.Run) -> None:
     place = sample_burst(pipes, sites)
     recording = network.recordings.order_by("pk").first()
     if recording is None:
-        recording = new_simulation(network, pipes.position(place), FLOW_LPS, round(time.time()) - _BURST_AGE_S)
+        recording = new_simulation(network, pipes.position(place), FLOW_LPS, _burst_s())
     simulate_and_locate(run, recording, 0.5, 0.6)
     recording.refresh_from_db()
     began = recording.alarm.origin_time if recording.alarm else recording.started_at

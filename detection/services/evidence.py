@@ -8,6 +8,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.contrib.gis.geos import GEOSGeometry, Point
 from django.db import transaction
+from django.db.models import Q
 
 from detection import regions
 from detection.models.alarms import Alarm, Change, Evidence, Source
@@ -22,6 +23,8 @@ from networks.push import push
 SAME_WAVE = timedelta(seconds=2)
 # Flow and pressure date a leak's start to within hours, and two leaks seldom begin so close together.
 SAME_ONSET = timedelta(hours=6)
+_SEEN_WITHIN = timedelta(days=1)
+_SAME_DAYS = timedelta(days=3)
 _SAME_PLACE_M = 300.0
 _NEWSWORTHY_FLOW = 0.25
 _SETTLED = (Alarm.Status.FALSE, Alarm.Status.CLOSED)
@@ -75,8 +78,9 @@ def record_evidence(
     evidence.save()
     summarise(alarm, list(alarm.evidence.order_by("updated_at")))
     alarm.save()
-    if named and named != alarm and not report.withdrawn and (merged := merge(alarm, named)):
-        return merged
+    for other in () if report.withdrawn else (named, _alarm_at_the_same_place(evidence)):
+        if other and other != alarm and (merged := merge(alarm, other)):
+            return merged
     if _headline(alarm) != before or abs((alarm.flow_lps or 0.0) - flow_before) > _NEWSWORTHY_FLOW * flow_before:
         log_change(alarm, Change.Kind.UPDATED, user, source=report.source, best=alarm.best, flow_lps=alarm.flow_lps)
     else:
@@ -102,19 +106,47 @@ def _alarm_to_join(new: Evidence, named: Alarm | None) -> Alarm | None:
     if named and named.outcome != Alarm.Status.FALSE and new.source not in seen_by(named):
         return named
 
-    def within(window: timedelta) -> list[Evidence]:
-        near = others.filter(origin_time__range=(new.origin_time - window, new.origin_time + window))
-        return sorted(near, key=lambda old: (not _near(old, new), abs(old.origin_time - new.origin_time)))
+    def nearest_first(times: Q) -> list[Evidence]:
+        return sorted(
+            others.filter(times), key=lambda old: (not _near(old, new), abs(old.origin_time - new.origin_time))
+        )
 
+    # A meter may date a burst wrongly, but it raises the alarm within a day of the wave.
     if new.source == Source.WAVE:
-        for old in within(SAME_WAVE):
-            if old.source == Source.WAVE and (not (old.best and new.best) or _near(old, new)):
+        for old in nearest_first(_began_within(new, SAME_WAVE) & Q(source=Source.WAVE)):
+            if not (old.best and new.best) or _near(old, new):
                 return old.alarm
-    for old in within(SAME_ONSET):
-        open_to_it = old.alarm.status not in _SETTLED and new.source not in seen_by(old.alarm) and not old.withdrawn
-        if open_to_it and _zones_allow(old.alarm, new):
+        soon = (new.origin_time, new.origin_time + _SEEN_WITHIN)
+        set_off = Q(source=Source.FLOW, origin_time__lte=new.origin_time, detected_at__range=soon)
+    else:
+        since = max(new.origin_time, new.detected_at - _SEEN_WITHIN)
+        set_off = Q(source=Source.WAVE, origin_time__range=(since, new.detected_at))
+    if (placed := _alarm_at_the_same_place(new)) is not None:
+        return placed
+    for old in nearest_first(_began_within(new, SAME_ONSET) | (Q() if new.source == Source.PRESSURE else set_off)):
+        if _is_open_to(old, new) and _zones_allow(old.alarm, new):
             return old.alarm
     return None
+
+
+def _alarm_at_the_same_place(evidence: Evidence) -> Alarm | None:
+    """A wave and the pressures that point at one street within days see one leak."""
+    if not evidence.best:
+        return None
+    others = evidence.network.evidence.filter(_began_within(evidence, _SAME_DAYS), simulated=evidence.simulated)
+    placed = others.select_related("alarm").order_by("pk")
+    return next((old.alarm for old in placed if _is_open_to(old, evidence) and _near(old, evidence)), None)
+
+
+def _began_within(evidence: Evidence, window: timedelta) -> Q:
+    return Q(origin_time__range=(evidence.origin_time - window, evidence.origin_time + window))
+
+
+def _is_open_to(old: Evidence, new: Evidence) -> bool:
+    overlapping = all(a.ended_at is None or a.ended_at >= b.origin_time for a, b in ((old, new), (new, old)))
+    return (
+        overlapping and not old.withdrawn and old.alarm.status not in _SETTLED and new.source not in seen_by(old.alarm)
+    )
 
 
 def _near(first: Evidence, second: Evidence) -> bool:

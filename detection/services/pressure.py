@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +12,7 @@ from django.db import transaction
 
 from detection.models.pressure import PressureWatch
 from detection.pressure.geography import node_lonlat
-from detection.pressure.layout import Layout, lay_out
+from detection.pressure.layout import Layout, match
 from networks.messages import Conflict, InputError
 from networks.models import Network, Revision
 from networks.physics.arrays import Floats
@@ -68,19 +68,32 @@ def setup_of(network: Network) -> Setup:
             "压力定位需要水力模型。请用 EPANET 的 .inp 文件导入管网。",
         )
     model, lonlat = _model(revision.hydraulic_model_id, revision)
-    ids = watch_of(network).ids
-    names: dict[str, list[str]] = {"pressure": [], "flow": [], "level": []}
-    for quantity, name in network.gauges.order_by("name").values_list("quantity", "name"):
-        if name not in ids.get(quantity, {}):
-            names[quantity].append(name)
-    layout = lay_out(model, names["pressure"], names["flow"], names["level"], names["flow"])
-    # A model may use one id for a link and for a junction. The link is the likelier home of a flow meter.
-    layout = replace(layout, meters={name: node for name, node in layout.meters.items() if name not in layout.flows})
-    for quantity, given in ids.items():
-        for name, model_id in sorted(given.items()):
-            if found := _find(model, quantity, model_id):
-                getattr(layout, found[0])[name] = found[1]
+    given = {(quantity, name): id_ for quantity, ids in watch_of(network).ids.items() for name, id_ in ids.items()}
+    unplaced = tuple(sorted({*network.gauges.values_list("quantity", "name")} - given.keys()))
+    layout = Layout({})
+    for (quantity, name), model_id in sorted(
+        (_ids_by_name(revision.hydraulic_model_id, revision, unplaced) | given).items()
+    ):
+        if found := _find(model, quantity, model_id):
+            getattr(layout, found[0])[name] = found[1]
     return Setup(revision, model, load_pipes(revision), lonlat, layout)
+
+
+@lru_cache(maxsize=8)
+def _ids_by_name(blob_id: int, revision: Revision, gauges: tuple[tuple[str, str], ...]) -> dict[tuple[str, str], str]:
+    """The model id that each (quantity, name) stands for. Matching loosely takes seconds on a large model."""
+    model = _model(blob_id, revision)[0]
+    ids = {gauge: gauge[1] for gauge in gauges if _find(model, *gauge)}
+    # A model may use one id for a link and for a junction. The link is the likelier home of a flow meter.
+    for quantity, choices, allowed in (
+        ("pressure", model.node_id, model.is_junction),
+        ("level", model.node_id, model.node_kind == "tank"),
+        ("flow", model.link_id, None),
+        ("flow", model.node_id, model.is_junction),
+    ):
+        if names := [name for kind, name in gauges if kind == quantity and (kind, name) not in ids]:
+            ids |= {(quantity, name): choices[index] for name, index in match(names, choices, allowed).items()}
+    return ids
 
 
 @lru_cache(maxsize=2)

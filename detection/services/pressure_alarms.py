@@ -26,6 +26,7 @@ from networks.times import to_datetime
 
 _PREFIX = "pressure/"
 _SIZES_SHOWN = 120
+_STILL_LIKELY = 0.5
 
 
 def record(
@@ -79,17 +80,18 @@ def _differs(report: Report, item: Evidence) -> bool:
 
 def _as_report(network: Network, setup: Setup, alert: Alert, zone: str, now_s: float) -> Report:
     """There is a region from the start, but a best pipe only once a crew's trip is worth it."""
-    size, shown = alert.sizes[-1], alert.sizes[:: -int(np.ceil(len(alert.sizes) / _SIZES_SHOWN))][::-1]
-    course = Leak(
-        "gradual" if alert.kind == "gradual" else "burst", alert.started_s, alert.detected_s, tuple(alert.sizes)
-    )
+    # Sizes from after a repair, but before it was recognised, are of a leak that had stopped.
+    sizes = [size for size in alert.sizes if size.time_s <= (alert.ended_s or np.inf)] or alert.sizes[:1]
+    size, shown = sizes[-1], sizes[:: -int(np.ceil(len(sizes) / _SIZES_SHOWN))][::-1]
+    named = alert.pipe is not None and alert.where.within_reach > _STILL_LIKELY
+    course = Leak("gradual" if alert.kind == "gradual" else "burst", alert.started_s, alert.detected_s, tuple(sizes))
     return Report(
         Source.PRESSURE,
         origin_time=to_datetime(alert.started_s),
         detected_at=to_datetime(alert.detected_s),
         ended_at=None if alert.ended_s is None else to_datetime(alert.ended_s),
         revision=setup.revision,
-        best=middle_of(setup.model, setup.pipes, alert.where.pipe) if alert.pipe else None,
+        best=middle_of(setup.model, setup.pipes, alert.where.pipe) if named else None,
         region=[stretch for stretch in alert.where.region if setup.pipes.edges_of(stretch.pipe)],
         zone=zone,
         flow_lps=round(size.flow_lps, 3),
@@ -103,6 +105,7 @@ def _as_report(network: Network, setup: Setup, alert: Alert, zone: str, now_s: f
             "within_reach": round(alert.where.within_reach, 3),
             "reach_m": REACH_M,
             "located_s": alert.located_s and float(alert.located_s),
+            "seen_s": float(size.time_s),
             "time_s": [float(size.time_s) for size in shown],
             "flow_lps": [round(float(size.flow_lps), 3) for size in shown],
         },

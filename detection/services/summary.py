@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from datetime import timedelta
 from itertools import combinations
 from typing import Any
 
@@ -20,6 +21,7 @@ SOURCE_NAMES: dict[str, Text] = {
     Source.FLOW: Text("zone inflow", "分区流量"),
 }
 _SAME_STREET_M = 50.0  # regions on two sides of a junction do not meet, yet they agree
+_SAME_END = timedelta(days=1)
 _FLOWS_DIFFER = 2.5  # as a ratio; a wave gives the flow only roughly
 
 
@@ -46,16 +48,30 @@ def summarise(alarm: Alarm, evidence: Sequence[Evidence]) -> None:
     alarm.detected_at = min(item.detected_at for item in evidence)
     # Meters measure the size and see the repair; waves only infer the one and never see the other.
     metered_first = sharpest_first[::-1]
+    if (
+        Source.FLOW in newest
+        and Source.PRESSURE in newest
+        and _ends_differ(newest[Source.PRESSURE], newest[Source.FLOW])
+    ):
+        # A meter cannot tell which of a zone's leaks was mended. The pressures can.
+        metered_first = [newest[Source.PRESSURE]]
     sized = next((item for item in metered_first if item.flow_lps is not None), metered_first[0])
     alarm.flow_lps, alarm.flow_sigma_lps = sized.flow_lps, sized.flow_sigma_lps
-    alarm.lost_m3, alarm.ended_at, alarm.area = (first(name, metered_first) for name in ("lost_m3", "ended_at", "area"))
-    alarm.zone = first("zone", metered_first) or ""
+    alarm.lost_m3, alarm.ended_at = first("lost_m3", metered_first), first("ended_at", metered_first)
+    alarm.zone, alarm.area = first("zone", sharpest_first[::-1]) or "", first("area", sharpest_first)
 
     located = [item for item in sharpest_first if item.best or item.region]
     alarm.revision = first("revision", [*located, *sharpest_first]) or alarm.revision or alarm.network.revision
     _place(alarm, [item for item in located if item.revision == alarm.revision])
     alarm.disagreements = [text for pair in combinations(sharpest_first, 2) for text in _disagreements(*pair)]
     alarm.planned_work = planned_work_for(alarm)
+
+
+def _ends_differ(pressure: Evidence, flow: Evidence) -> bool:
+    """Pressures that were last looked at about when the inflow fell may simply not have caught up."""
+    if pressure.ended_at:
+        return flow.ended_at is None or abs(flow.ended_at - pressure.ended_at) > _SAME_END
+    return flow.ended_at is not None and pressure.details.get("seen_s", 0) > (flow.ended_at + _SAME_END).timestamp()
 
 
 def _place(alarm: Alarm, located: Sequence[Evidence]) -> None:
@@ -98,6 +114,17 @@ def _disagreements(first: Evidence, second: Evidence) -> Iterator[Text]:
             f"The place from {a} lies outside zone {second.zone}. There may be two leaks.",
             f"{a.zh}给出的位置不在分区 {second.zone} 内。可能有两处漏点。",
         )
+    if (first.source, second.source) == (Source.PRESSURE, Source.FLOW) and _ends_differ(first, second):
+        if first.ended_at is None:
+            yield Text(
+                "The inflow has fallen, but the pressures still show this leak. Another may have been mended.",
+                "分区流量已回落，但压力仍显示该漏点存在。修复的可能是另一处漏点。",
+            )
+        elif second.ended_at is None:
+            yield Text(
+                "The pressures show that this leak has stopped, but the inflow is still high. Look for another.",
+                "压力显示该漏点已停止，但分区流量仍然偏高。请排查是否另有漏点。",
+            )
     if first.flow_lps and second.flow_lps and not 1 / _FLOWS_DIFFER < first.flow_lps / second.flow_lps < _FLOWS_DIFFER:
         yield Text(
             f"The size is {first.flow_lps:.1f} L/s from {a} but {second.flow_lps:.1f} L/s from {b}. "

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from detection import regions
 from detection.models.alarms import Source
+from detection.services.evidence import Report, record_evidence
 from networks.physics.network import Stretch
 from tests.api.helpers import NOON, corner, raise_alarm
 
@@ -68,6 +69,35 @@ def test_a_region_counts_before_its_source_names_a_pipe(api, network):
     shown = api.get(f"/api/v1/alarms/{alarm.pk}/").json()
     assert (shown["best"], shown["search_length_m"], shown["lon"] is None) == (None, 650, False)
     assert raise_alarm(network, "wave").region[0] | {"probability": 0} == asdict(Stretch("E11", 150, 200, 0))
+
+
+def test_the_pressures_say_which_leak_was_mended(network):
+    def pressures(seen_h, **report):
+        return raise_alarm(
+            network, "p", Source.PRESSURE, details={"seen_s": (NOON + seen_h * HOUR).timestamp()}, **report
+        )
+
+    raise_alarm(network, "flow", Source.FLOW, None, ended_at=NOON + HOUR)
+
+    assert pressures(2).ended_at == NOON + HOUR
+    running = pressures(48)
+    assert running.ended_at is None and "still show" in str(running.disagreements[0])
+    mended = pressures(96, ended_at=NOON + 90 * HOUR)
+    assert (mended.ended_at, mended.disagreements) == (NOON + 90 * HOUR, [])
+
+
+def test_a_wave_joins_the_flow_alarm_that_it_set_off_however_that_is_dated(network):
+    wave = raise_alarm(network, "wave")
+
+    assert record_evidence(network, "flow", Report(Source.FLOW, NOON - 17 * HOUR, NOON + 8 * HOUR)) == wave
+
+
+def test_pressures_that_come_to_name_a_waves_street_bring_their_alarm_to_it(network):
+    wave = raise_alarm(network, "wave")
+    assert raise_alarm(network, "pressure", Source.PRESSURE, at=NOON + 20 * HOUR, best=None) != wave
+
+    assert raise_alarm(network, "pressure", Source.PRESSURE, at=NOON + 20 * HOUR).sources == ["wave", "pressure"]
+    assert network.alarms.exclude(status="closed").get() == wave
 
 
 def _two_alarms_for_one_leak(network):

@@ -81,6 +81,9 @@ export function Cautions({ alarm }: { alarm: Alarm }) {
 export function SourceSection({ alarm, evidence }: EvidenceProps) {
   const { source, best, zone, search_length_m, origin_time, detected_at, ended_at } = evidence;
   const Panel = Object.entries(PANELS).find(([path]) => path.endsWith(`/evidence-${source}.tsx`))?.[1];
+  // Pressures name a pipe. Its middle is only where the marker stands.
+  const place =
+    best && (source === "wave" ? describePlace(best) : t(`Near pipe ${best.pipe}`, `管道 ${best.pipe} 附近`));
   const delay = formatDuration(toSeconds(detected_at) - toSeconds(origin_time));
   return (
     <Section title={SOURCES[source]} actions={evidence.withdrawn && <Badge>{t("Withdrawn", "已撤回")}</Badge>}>
@@ -90,7 +93,7 @@ export function SourceSection({ alarm, evidence }: EvidenceProps) {
           [t("Detected", "检出"), source !== "wave" && t(`${delay} later`, `${delay}后`)],
           [t("Stopped", "停止"), ended_at && formatTime(ended_at, "minute")],
           [t("Zone", "分区"), zone || null],
-          [isWide(search_length_m) ? t("First guess", "初步推测") : t("Place", "位置"), best && describePlace(best)],
+          [isWide(search_length_m) ? t("First guess", "初步推测") : t("Place", "位置"), place],
           [t("To search", "排查长度"), search_length_m !== null && formatDistance(search_length_m)],
           [t("Size", "漏量"), sizeText(evidence)],
           [t("Lost", "累计漏失"), lostText(evidence)],

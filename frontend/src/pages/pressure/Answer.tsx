@@ -21,18 +21,17 @@ import { SENSOR_LEGEND, SensorMarkers } from "./parts";
 import { type Answer, type Gauge, placed, REACH_M } from "./state";
 
 const PIPES_SHOWN = 8;
-const SENSORS_IN_VIEW = 3;
 const SET_LEGEND = { label: t("Pipes to search", "需排查的管道"), colour: COLOURS.alarm, shape: "line" } as const;
 
 export function AnswerMap({ answer, sensors }: { answer?: Answer; sensors: Gauge[] }) {
   const stretches = stretchesOf(answer?.region);
   const lines = stretches.flatMap(({ lines }) => lines);
-  const read = placed(answer?.sensors ?? []).toSorted((a, b) => a.change_pa - b.change_pa);
+  const read = placed(answer?.sensors ?? []);
   const ranked = answer?.method === "residual";
   return (
     <NetworkMap
       inset
-      fit={bboxOf([...lines.flat(), ...read.slice(0, SENSORS_IN_VIEW).map(({ at }) => at)])}
+      fit={ranked ? bboxOf(lines.flat()) : undefined}
       legend={[SENSOR_LEGEND, Boolean(answer) && (ranked ? REGION_LEGEND : SET_LEGEND), ranked && BEST_LEGEND]}
     >
       <SensorMarkers

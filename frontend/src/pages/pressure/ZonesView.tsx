@@ -1,11 +1,11 @@
 import { useState } from "preact/hooks";
-import { Facts, Figures, Form, Notice, NumberField, Section, Table } from "../../components";
+import { Facts, Figures, Form, Loaded, Notice, NumberField, Section, Table } from "../../components";
 import { PALETTE } from "../../lib/colours";
 import { can, useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import { useApi } from "../../lib/requests";
 import type { LonLat } from "../../lib/types";
-import { flow, formatDistance, formatPercent } from "../../lib/units";
+import { flow, formatDistance, formatNumber, formatPercent } from "../../lib/units";
 import { Lines, Marker, NetworkMap } from "../../map";
 import {
   BurstSizeFields,
@@ -47,7 +47,8 @@ const CENTRE_LEGEND = { label: t("Zone centre", "分区中心"), colour: "#44444
 export function ZonesView({ state, reload }: ViewProps) {
   const locator = locatorOf<Report>(state, "zones");
   const path = usePath();
-  const zones = useApi<Zone[]>(locator?.current ? `${path}zones/` : null, ["pressure"]).data ?? [];
+  const drawn = useApi<Zone[]>(locator?.current ? `${path}zones/` : null, ["pressure"]);
+  const zones = drawn.data ?? [];
   const [count, setCount] = useState<number | null>(locator?.report.confusion.length ?? 10);
   const [sizes, setSizes] = useState<Sizes>([null, null]);
   const [pointed, setPointed] = useState<Zone | null>(null);
@@ -87,6 +88,7 @@ export function ZonesView({ state, reload }: ViewProps) {
         )}
       >
         <Outdated locator={locator} />
+        {locator?.current && <Loaded from={drawn}>{() => null}</Loaded>}
         {locator && <Verdict report={locator.report} />}
         {can(useNetwork(), "engineer") && (
           <Form action={work} submit={t("Train", "训练")}>
@@ -158,7 +160,7 @@ function Verdict({ report }: { report: Report }) {
         items={[
           [t("Burst sizes", "爆管流量"), report.flows_lps.map((size) => flow.format(size)).join(" – ")],
           [t("Large enough to notice", "可被测点察觉"), formatPercent(report.noticed)],
-          [t("Bursts trained on", "训练样本数"), report.trained_on],
+          [t("Bursts trained on", "训练样本数"), formatNumber(report.trained_on)],
         ]}
       />
     </>

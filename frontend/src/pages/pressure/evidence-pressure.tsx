@@ -11,7 +11,6 @@ interface Details {
   pipe: string;
   within_reach: number;
   reach_m: number;
-  located_s: number | null;
   time_s: number[];
   flow_lps: number[];
 }
@@ -26,7 +25,7 @@ const KINDS = {
 };
 
 export default function PressureEvidence({ alarm, evidence }: EvidenceProps<Details>) {
-  const { kind, pipe, within_reach, reach_m, located_s, time_s, flow_lps } = evidence.details;
+  const { kind, pipe, within_reach, reach_m, time_s, flow_lps } = evidence.details;
   if (!time_s) return null;
   const [chance, reach] = [formatPercent(within_reach), formatDistance(reach_m)];
   // Whole days on each side, so that both periods hold the same hours of demand.
@@ -52,7 +51,7 @@ export default function PressureEvidence({ alarm, evidence }: EvidenceProps<Deta
           `漏点位于 ${pipe} 周围 ${reach} 以内的概率为 ${chance}。`,
         )}
       </p>
-      {located_s === null && !evidence.ended_at && !evidence.withdrawn && (
+      {!evidence.best && !evidence.ended_at && !evidence.withdrawn && (
         <Notice>
           {t(
             "The pressures alone do not yet justify a crew's trip. Evidence is still being gathered.",
