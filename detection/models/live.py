@@ -42,6 +42,8 @@ class Feed(models.Model):
     block_s = models.FloatField()
     rate_hz = models.FloatField()
     flat = models.BooleanField(default=False)
+    calm_pa = ArrayField(models.FloatField(), default=list)  # see `detection.waves.calm`
+    calm_until_s = models.FloatField(default=0.0)
     out_of_step = models.BooleanField(default=False)  # its pick of the last wave showed a wrong clock
     state = models.CharField(max_length=10, choices=State, default=State.OK)
     doubts = models.PositiveIntegerField(default=0)  # checks in a row that found another state
