@@ -47,6 +47,7 @@ def city(pipe_count: int) -> bytes:
 def open_map(browser: Browser, stack: Stack, path: str) -> tuple[Visitor, float]:
     """With an empty cache. Also gives the seconds from the first request until every tile is drawn."""
     visitor = Visitor(browser, stack.url, "en", DESKTOP)
+    visitor.page.emulate_media(reduced_motion="no-preference")
     visitor.sign_in(stack.user, stack.password)
     visitor.page.goto(path, wait_until="commit")
     return visitor, visitor.page.wait_for_function(_DRAWN).json_value() / 1000

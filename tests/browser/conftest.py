@@ -1,6 +1,7 @@
 """Chromium against the whole application. A console error or a request to another host fails the test."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import pytest
 from playwright.sync_api import Browser, sync_playwright
@@ -33,19 +34,31 @@ def visit(chromium: Browser) -> Iterator[Callable[..., Visitor]]:
     assert not problems
 
 
+@pytest.fixture(scope="package")
+def signed_in(server: Stack, chromium: Browser) -> list[Any]:
+    """The administrator's cookies. Checking a password is slow by design, so it is done once."""
+    visitor = Visitor(chromium, server.url, "en")
+    visitor.sign_in(server.user, server.password)
+    cookies = visitor.context.cookies()
+    visitor.context.close()
+    return cookies
+
+
 @pytest.fixture
-def english(server: Stack, visit: Callable[..., Visitor]) -> Visitor:
+def english(server: Stack, signed_in: list[Any], visit: Callable[..., Visitor]) -> Visitor:
     """The administrator, signed in, for a test that need not run in both languages."""
     visitor = visit(server.url)
-    visitor.sign_in(server.user, server.password)
+    visitor.context.add_cookies(signed_in)
     return visitor
 
 
 @pytest.fixture(params=LANGUAGES)
-def visitor(request: pytest.FixtureRequest, server: Stack, visit: Callable[..., Visitor]) -> Visitor:
+def visitor(
+    request: pytest.FixtureRequest, server: Stack, signed_in: list[Any], visit: Callable[..., Visitor]
+) -> Visitor:
     """The administrator, signed in. The test runs once in each language."""
     visitor = visit(server.url, request.param)
-    visitor.sign_in(server.user, server.password)
+    visitor.context.add_cookies(signed_in)
     return visitor
 
 
@@ -53,3 +66,16 @@ def visitor(request: pytest.FixtureRequest, server: Stack, visit: Callable[..., 
 def town(server: Stack, request: pytest.FixtureRequest) -> Iterator[Town]:
     with server.client() as client:
         yield Town.create(client, request.node.name)
+
+
+@pytest.fixture(scope="package")
+def shared_town(server: Stack) -> Iterator[Town]:
+    """For tests that leave its pipes, transmitters and alarms' places as they are."""
+    with server.client() as client:
+        yield Town.create(client, "Shared")
+
+
+@pytest.fixture(scope="package")
+def burst(shared_town: Town) -> Mapping[str, Any]:
+    """The one located burst of `shared_town`."""
+    return shared_town.locate_burst()

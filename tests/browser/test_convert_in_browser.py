@@ -50,3 +50,26 @@ def test_typed_times_are_right_on_both_sides_of_a_change_to_summer_time():
         ["formatTime", 1774745999.9996, "millisecond"],
     )
     assert (before, after, shown) == ("2026-03-29T00:59:00.000Z", "2026-03-29T01:00:00.000Z", "2026-03-29 03:00:00.000")
+
+
+def test_each_basemap_has_its_address_and_none_is_chosen_where_streets_would_mislead():
+    tile, placed = {"x": 5, "y": 2, "z": 3}, {"revision": {}, "basemap": None}
+    *addresses, default, simulated, local, problem = call(
+        "map/tileSources.ts",
+        ["tileAddress", {"kind": "osm"}, tile],
+        ["tileAddress", {"kind": "xyz", "url": "https://{s}.tiles.example/{z}/{x}/{-y}.png"}, tile],
+        ["tileAddress", {"kind": "tianditu", "key": "a&b"}, tile, "cva_w"],
+        ["tileAddress", {"kind": "amap"}, tile],
+        ["chooseBasemap", placed, ""],
+        ["chooseBasemap", placed | {"simulated": True}, ""],
+        ["chooseBasemap", {"revision": {"local_grid": True}, "basemap": {"kind": "osm"}}, ""],
+        ["basemapProblem", {"kind": "xyz", "url": "/tiles/{zoom}/{x}/{y}.png"}],
+    )
+    assert addresses == [
+        "https://tile.openstreetmap.org/3/5/2.png",
+        "https://b.tiles.example/3/5/5.png",
+        "https://t7.tianditu.gov.cn/DataServer?T=cva_w&x=5&y=2&l=3&tk=a%26b",
+        "https://webrd04.is.autonavi.com/appmaptile?lang=zh_cn&size=1&scale=1&style=8&x=5&y=2&z=3",
+    ]
+    assert [chosen["kind"] for chosen in (default, simulated, local)] == ["osm", "none", "none"]
+    assert "must hold {z}" in problem

@@ -20,7 +20,7 @@ def demo(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("language", "size"), [("en", LAPTOP), ("zh", PHONE)])
-def test_every_page_of_the_demo_opens_by_its_link_and_has_no_serious_finding(demo, visit, language, size):
+def test_every_page_of_the_demo_fits_the_screen_and_has_no_serious_finding(demo, visit, language, size):
     visitor = visit(demo.url, language, size)
     visitor.sign_in(demo.user, demo.password)
     page = visitor.page
@@ -31,8 +31,14 @@ def test_every_page_of_the_demo_opens_by_its_link_and_has_no_serious_finding(dem
     assert len(links) > 10
 
     findings = {}
-    for path, title in [*links, (alarm, ""), (f"{links[0][0]}/recordings/1", ""), ("/networks/new", "")]:
-        visitor.open(path)
+    for path, title in [
+        *links,
+        (alarm, ""),
+        (f"{alarm}/work-order", ""),
+        (f"{links[0][0]}/recordings/1", ""),
+        ("/networks/new", ""),
+    ]:
+        visitor.follow(path)
         assert title in page.title()
         findings[path] = visitor.accessibility_findings() + page.locator(".notice.danger").all_inner_texts()
         if page.evaluate(_SIDEWAYS_PX) > 0:

@@ -13,9 +13,9 @@ from tests.stack import finished_job
 MARKUP = "<b id=planted>T9</b>"
 
 
-def test_the_history_is_filtered_by_time_area_and_source_and_exported(english, town):
-    alarm, page = town.locate_burst()["alarm"], english.page
-    english.open(town.page("alarms"))
+def test_the_history_is_filtered_by_time_area_and_source_and_exported(english, shared_town, burst):
+    alarm, page = burst["alarm"], english.page
+    english.open(shared_town.page("alarms"))
     count = page.get_by_role("heading", name=re.compile(r"^\d+ alarms?$"))
 
     page.get_by_label("From", exact=True).fill("2026-03-02T12:01")
@@ -40,13 +40,17 @@ def test_the_history_is_filtered_by_time_area_and_source_and_exported(english, t
     assert '"features": []' in Path(download.value.path()).read_text()
 
 
-def test_the_work_order_is_one_page_however_long_its_note(visitor, town):
-    alarm = town.locate_burst()["alarm"]
-    town.client.patch(f"alarms/{alarm}/", json={"note": "Traffic is heavy here. " * 400}).raise_for_status()
+def test_the_work_order_is_one_page_however_long_its_note(visitor, shared_town, burst):
+    alarm = burst["alarm"]
+    shared_town.client.patch(f"alarms/{alarm}/", json={"note": "Traffic is heavy here. " * 400}).raise_for_status()
     visitor.open(f"/alarms/{alarm}/work-order")
     branches = visitor.role("table", "Branches in checking order", "按排查顺序列出的管段")
     expect(branches.locator("tbody tr").first).to_contain_text(BURST_PIPE)
     visitor.check_accessibility()
+    visitor.page.evaluate("void (window.print = () => (window.printed = document.querySelector('.sheet').innerText))")
+    visitor.button("Print", "打印").click()
+    printed = visitor.page.wait_for_function("() => window.printed").json_value()
+    assert visitor.t("valve", "阀门") in printed, "it waits for the isolation"
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type /Page\b", visitor.page.pdf(format=paper))) == 1
 
@@ -66,17 +70,16 @@ def test_an_old_alarm_is_drawn_on_the_pipes_that_it_was_found_on(english, town):
     assert set(asked) == {(str(old), "tiles"), (str(old), "isolation")}
 
 
-def test_a_viewer_on_a_phone_sees_all_and_is_offered_no_change(server, visit, town):
-    located = town.locate_burst()
-    town.client.patch(f"alarms/{located['alarm']}/", json={"note": MARKUP}).raise_for_status()
-    login = {"username": f"viewer{town.id}", "password": "only for this test"}
-    town.client.post("users/", json=login).raise_for_status()
-    town.client.post(f"networks/{town.id}/members/", json={**login, "role": "viewer"}).raise_for_status()
+def test_a_viewer_on_a_phone_sees_all_and_is_offered_no_change(server, visit, shared_town, burst):
+    shared_town.client.patch(f"alarms/{burst['alarm']}/", json={"note": MARKUP}).raise_for_status()
+    login = {"username": f"viewer{shared_town.id}", "password": "only for this test"}
+    shared_town.client.post("users/", json=login).raise_for_status()
+    shared_town.client.post(f"networks/{shared_town.id}/members/", json={**login, "role": "viewer"}).raise_for_status()
     viewer = visit(server.url, "en", PHONE)
     viewer.sign_in(*login.values())
     page = viewer.page
 
-    viewer.open(f"/alarms/{located['alarm']}")
+    viewer.open(f"/alarms/{burst['alarm']}")
     expect(page.get_by_role("list", name="Audit trail")).to_contain_text(MARKUP)
     expect(page.get_by_role("button", name=re.compile("Acknowledge|Add the note|Mark the place"))).to_have_count(0)
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
@@ -85,13 +88,19 @@ def test_a_viewer_on_a_phone_sees_all_and_is_offered_no_change(server, visit, to
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
 
 
-def test_a_wide_region_is_never_presented_as_a_place_to_dig(english, town):
+def test_a_new_alarm_rings_and_a_wide_region_is_never_presented_as_a_place_to_dig(english, town):
+    page = english.page
+    page.add_init_script(
+        "window.notes = 0; OscillatorNode.prototype.start = OscillatorNode.prototype.stop = () => notes++"
+    )
+    english.open(town.page())
+    page.get_by_label("Alarm sound").check()
+    page.evaluate("notes = 0")
     picks = [{"transmitter": name, "time": START.isoformat(), "sigma_s": 1} for name in ("T1", "T2")]
     job = finished_job(town.client, town.client.post(f"networks/{town.id}/recordings/typed/", json={"picks": picks}))
-    page = english.page
-    english.open(town.page())
     expect(page.locator(".alarm-card strong")).to_have_text("Wide region")
+    page.wait_for_function("() => notes > 0")
     for path in ("", "/work-order"):
-        english.open(f"/alarms/{job['result']['alarm']}{path}")
+        english.follow(f"/alarms/{job['result']['alarm']}{path}")
         expect(page.get_by_text("do not dig at the first guess")).to_be_visible()
         expect(page.get_by_role("term").filter(has_text="Best point")).to_have_count(0)

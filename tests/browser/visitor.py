@@ -17,6 +17,12 @@ _AXE = Path(__file__).parents[2] / "frontend/node_modules/axe-core/axe.min.js"
 _SERIOUS_FINDINGS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
     .filter(({impact}) => impact === "serious" || impact === "critical")
     .map(({id, nodes}) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`)"""
+# The address bar's pop-ups cost a second of CPU for each visitor. The list replaces Playwright's, so it repeats that.
+_UNWANTED = (
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "AimEnabled", "LensOverlay"),
+    *("AvoidUnnecessaryBeforeUnloadCheckSync", "DestroyProfileOnBrowserClose", "HttpsUpgrades", "PaintHolding"),
+    *("MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch"),
+)
 _BUSY = ".waiting, [aria-busy=true]"
 _TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(done, 50))))"
 
@@ -25,9 +31,8 @@ def launch(playwright: Playwright) -> Browser:
     """The system's Chromium, or else Playwright's. No name resolves, so a stray request is seen and goes nowhere."""
     only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     expect.set_options(timeout=TIMEOUT_MS)
-    return playwright.chromium.launch(
-        executable_path=shutil.which("chromium"), args=[only_loopback, "--no-proxy-server", "--disable-gpu"]
-    )
+    options = [only_loopback, "--no-proxy-server", "--disable-gpu", f"--disable-features={','.join(_UNWANTED)}"]
+    return playwright.chromium.launch(executable_path=shutil.which("chromium"), args=options)
 
 
 class Visitor:
@@ -40,6 +45,7 @@ class Visitor:
             locale={"en": "en-GB", "zh": "zh-CN"}[language],
             timezone_id="America/Denver",  # no test network's, so a time shown in the browser's zone is noticed
             viewport={"width": size[0], "height": size[1]},
+            reduced_motion="reduce",  # without a GPU, every frame of an animation is paid for
         )
         self.context.set_default_timeout(TIMEOUT_MS)
         self.page: Page = self.context.new_page()
@@ -71,6 +77,12 @@ class Visitor:
 
     def open(self, path: str) -> None:
         self.page.goto(path)
+        self.settle()
+
+    def follow(self, path: str) -> None:
+        """Go to a page as a link inside the application does, which is cheaper than opening it."""
+        self.page.evaluate("path => { history.pushState(null, '', path); dispatchEvent(new Event('popstate')) }", path)
+        self.page.evaluate(_TWO_FRAMES)
         self.settle()
 
     def reload(self) -> None:
