@@ -99,7 +99,7 @@ class _Watch:
         if self._episode and self._episode.leak is not None:
             leaking_lps -= self._episode.flow_lps
         trace.expected_lps[rows] = trace.forecast_lps[rows] - leaking_lps
-        trace.threshold_lps[rows] = self._threshold_lps
+        trace.threshold_lps[rows] = leaking_lps + self._threshold_lps
         self._residuals[rows] = trace.inflow_lps[rows] - trace.forecast_lps[rows]
         for now in range(start, stop):
             trace.excess_lps[now] = leaking_lps + self._test(now)

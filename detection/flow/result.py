@@ -127,7 +127,7 @@ class Trace:
     expected_lps: Floats  # the same without those leaks
     sigma_lps: Floats  # of the forecast
     excess_lps: Floats  # open leaks and what the last day leaves unexplained
-    threshold_lps: Floats
+    threshold_lps: Floats  # the excess that would raise a further alarm
 
     @classmethod
     def unforecast(cls, time_s: Floats, inflow_lps: Floats) -> "Trace":

@@ -170,7 +170,7 @@ class Tracker:
         self._day_sigma_lps[rows] = sigma_lps
         self._trace.excess_lps[rows] = self._ledger.leaking_lps + scores * sigma_lps**2
         limit_lps = self._limits[self._per_day - 1] * sigma_lps
-        self._trace.threshold_lps[rows] = np.maximum(limit_lps, self._changes.least_lps)
+        self._trace.threshold_lps[rows] = self._ledger.leaking_lps + np.maximum(limit_lps, self._changes.least_lps)
 
     def _close_day(self, start: int, stop: int) -> None:
         model = self._model
