@@ -83,7 +83,7 @@ def mark_test(recording: Recording, position: dict[str, Any]) -> None:
 
 def fit(run: jobs.Run, leave_out: Collection[int]) -> dict[str, Any]:
     library = libraries.current_library(run.network)
-    delays, events, skipped = libraries.load_delays(library), {}, []
+    delays, events, skipped = libraries.load_delays(library), dict[int, KnownEvent](), []
     known = [one for one in known_events(run.network) if one.recording.pk not in leave_out]
     progress = run.stage(Text("Reading the recordings", "正在读取波形记录"), 0.0, 0.15)
     for done, one in enumerate(known):

@@ -87,8 +87,8 @@ def calibrate(library: DelayLibrary, events: Sequence[KnownEvent]) -> Calibratio
 
 def _sigma(precision: Floats, free: Bools, index: int) -> float:
     """The standard error of one value, were it fitted along with the free ones."""
-    fitted = [index, *(other for other in np.flatnonzero(free) if other != index)]
-    return float(np.sqrt(np.linalg.inv(precision[np.ix_(fitted, fitted)])[0, 0]))
+    fitted = np.append(index, np.setdiff1d(np.flatnonzero(free), [index]))
+    return float(np.sqrt(np.linalg.inv(precision[np.ix_(fitted, fitted)].astype(float))[0, 0]))
 
 
 def _speed_prior(classes: Strings) -> Floats:
@@ -123,9 +123,9 @@ class _Misfit:
         self._grades = [(grade, model.residual_s(grade), model.covariance(grade)) for grade in grades]
         self._own_clock = (rows[measures.front, None] == np.arange(len(library.sites))).astype(float)
 
-        edge, spent_s = (part[:, 0] for part in path_legs(library, rows, point))
+        edge, spent_s = path_legs(library, rows, point)
         class_s = np.zeros((len(rows), edge_class.max() + 1))
-        np.add.at(class_s, (np.arange(len(rows)), edge_class[edge]), spent_s)
+        np.add.at(class_s, (np.arange(len(rows)), edge_class[edge[:, 0]]), spent_s[:, 0])
         share = class_s / np.maximum(class_s.sum(axis=1, keepdims=True), 1e-9)
         self._slope = np.hstack([-share[measures.front] * model.age_s[0, :, None], self._own_clock])
 
@@ -211,7 +211,7 @@ def held_out_errors_m(
         others = [event for index, event in enumerate(events) if index % folds != fold]
         fitted = calibrate(library, others).library if others else None
         for index in range(fold, len(events), folds):
-            event = events[index]
-            errors[index] = (location_error_m(library, event), fitted and location_error_m(fitted, event))
+            after_m = location_error_m(fitted, events[index]) if fitted else None
+            errors[index] = (location_error_m(library, events[index]), after_m)
             progress(len(errors) / len(events))
     return [errors[index] for index in range(len(events))]

@@ -28,6 +28,7 @@ LOUDEST = 14  # transmitters that count for one burst
 FAST_RATE_PER_S = 4.0
 REGION_FACTOR = 1.3  # a normal curve's middle 90% is this much wider than its area over its height
 LEAST_HEARD = 2  # transmitters that the wave must reach above their threshold, or the place is blind
+UNNOTICED_COST = 1.0  # each of those that is lacking counts as a search e times as long
 FLOW_LIMITS_LPS, NOISE_LIMITS_PA = (0.01, 10_000), (1, 100_000)
 _CHUNK = 50  # bursts whose arrays fit in the processor's cache
 _FAINTEST = -30.0
@@ -75,11 +76,11 @@ class Coverage:
         self._weights = np.full((2, len(bursts), 1), 1e-3, np.float32)
         self._weights[1] = 1 / expected.FLOW_SIGMA**2
         self._sums = np.zeros((3, *rivals.shape), np.float32)
-        self.heard = np.zeros(len(bursts))
+        self._heard, self._noticed = np.zeros((2, len(bursts)))  # by threshold, and as a sum of chances
 
     @property
     def blind(self) -> Bools:
-        return self.heard < LEAST_HEARD
+        return self._heard < LEAST_HEARD
 
     @property
     def search_m(self) -> Floats:
@@ -87,7 +88,8 @@ class Coverage:
 
     def hearing(self, row: int) -> Hearing:
         rows, own = np.array([row]), self._index[:, 0]
-        delay_s = np.minimum(expected.delays_s(self._library, rows, self._places)[0], 1e3)
+        # Its height rules out a place that no pipe joins; a huge delay would only swamp the sums' precision.
+        delay_s = np.nan_to_num(expected.delays_s(self._library, rows, self._places)[0], posinf=0.0)
         slow = self._log_heights(rows, self._places, RATE_PER_S)
         fast = self._log_heights(rows, self._bursts, FAST_RATE_PER_S)
         clearance = slow[own] + self._size
@@ -110,15 +112,20 @@ class Coverage:
             weights, sums = self._terms(hearing, counted)
             self._weights[:, counted] += weights
             self._sums[:, counted] += sums
-            self.heard += hearing.clearance[self._index[:, 0]] + self._size > 0
+            self._noticed += hearing.chance
+            self._heard += hearing.clearance[self._index[:, 0]] + self._size > 0
 
-    def search_with_m(self, hearing: Hearing) -> Floats:
-        """The search lengths if one more site were used."""
+    def cost_with(self, hearing: Hearing) -> float:
+        """The mean log search length if one more site were used, and a penalty for bursts that too few would notice.
+
+        One transmitter alone hardly shortens a search, so without that a blind district would never get its first.
+        """
+        unnoticed = np.maximum(LEAST_HEARD - self._noticed - hearing.chance, 0.0)
         lengths_m = []
         for part in (slice(first, first + _CHUNK) for first in range(0, len(self._bursts), _CHUNK)):
             weights, sums = self._terms(hearing, part)
             lengths_m.append(self._search_m(self._weights[:, part] + weights, self._sums[:, part] + sums, part))
-        return np.concatenate(lengths_m)
+        return float(np.mean(np.log(np.concatenate(lengths_m)) + UNNOTICED_COST * unnoticed))
 
     def _log_heights(self, rows: Ints, points: Ints, rate_per_s: float) -> Floats:
         joined = np.isfinite(self._library.delay_s[rows[0], points])

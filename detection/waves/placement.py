@@ -71,6 +71,7 @@ class Study:
             line = self.network.edge_line(edge, middle_m - half_m, middle_m + half_m).round(6).tolist()
             properties = {
                 "pipe": str(self.network.pipe_id[edge]),
+                "offset_m": round(self.network.pipe_from_m[edge] + middle_m, 1),
                 "search_m": round(now.search_m[cell]),
                 "blind": bool(now.blind[cell]),
                 "search_after_m": round(then.search_m[cell]),
@@ -90,7 +91,7 @@ def study_placement(
     design: DesignBurst = DesignBurst(),  # noqa: B008 (frozen)
     progress: Progress = no_progress,
 ) -> Study:
-    """Propose `add` sites, one by one, each the one that most lowers the mean logarithm of the search length."""
+    """Propose `add` sites, one by one, each the one that most lowers `Coverage.cost_with`."""
     offered = _offered(network, present, add, allowed)
     total_m = float(network.length_m.sum())
     coarse = replace(settings, spacing_m=min(max(10.0, total_m / MOST_POINTS), 100.0))
@@ -128,7 +129,7 @@ def _choose(library: DelayLibrary, present: int, add: int, design: DesignBurst, 
     for step in range(add):
         # Once a few are in use, one more changes the others' worth only near itself.
         tried = ranked if step % 4 == 0 or present + step < 6 else ranked[:RECHECKED]
-        cost = [np.log(coverage.search_with_m(hearings[row])).mean() for row in tried]
+        cost = [coverage.cost_with(hearings[row]) for row in tried]
         ranked = [tried[index] for index in np.argsort(cost, kind="stable")] + ranked[len(tried) :]
         chosen.append(ranked.pop(0))
         coverage.use(chosen[-1:])

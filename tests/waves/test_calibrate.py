@@ -9,6 +9,7 @@ import pytest
 from detection.waves.calibration import KnownEvent, calibrate, held_out_errors_m
 from detection.waves.events import find_events
 from detection.waves.observe import observe
+from networks.physics.delay_library import build_delay_library
 from networks.physics.wave_speed import WaveSettings
 from tests.waves.helpers import record, town
 
@@ -36,6 +37,17 @@ def test_speeds_and_the_one_wrong_clock_are_recovered(bad_once):
     offsets_s = dict(settings.clock_offsets_s)
     assert offsets_s.pop("T2") == pytest.approx(0.3, abs=0.03)
     assert max(map(abs, offsets_s.values()), default=0) < 0.02
+
+
+def test_one_event_cannot_blame_a_clock():
+    assert calibrate(LIBRARY, events(bad_once=True)[4:5]).library.settings.clock_offsets_s == {}
+
+
+def test_a_clock_that_was_set_right_loses_its_offset():
+    stale = replace(TRUE, clock_offsets_s={"T2": 0.3, "T6": -0.25})
+    fitted = calibrate(build_delay_library(LIBRARY.network, LIBRARY.sites, stale), events()).library
+    assert fitted.settings.clock_offsets_s.get("T6", 0) == pytest.approx(0, abs=0.03)
+    assert fitted.settings.clock_offsets_s["T2"] == 0.3
 
 
 def test_events_left_out_are_located_better():

@@ -7,6 +7,7 @@ from detection.waves.coverage import DesignBurst
 from detection.waves.placement import study_placement
 from networks.messages import InputError
 from networks.physics.sites import Site
+from networks.physics.topology import network_from_lines
 from networks.physics.wave_speed import WaveSettings
 from tests.waves.helpers import town
 
@@ -45,6 +46,22 @@ def test_a_network_can_be_planned_from_nothing():
     assert min(site["gain_m"] for site in sites[1:]) > 0  # one transmitter alone locates nothing
     assert sites[-1]["median_search_m"] < 200
     assert len(found.layer_json()["features"]) == len(found.cells.edge)
+
+
+def test_a_circuit_without_transmitters_is_blind_and_confuses_no_other():
+    supply = [np.array(line.coords) for line in PIPES.lines]
+    lines = [*supply, *(line + 2e-5 for line in supply)]
+    names = [f"{circuit}{pipe}" for circuit in "SR" for pipe in PIPES.pipe_id]
+    both = network_from_lines(lines, pipe_id=names, bore_m=0.2, wall_m=0.008, material="steel")
+    positions = {site.id: PIPES.position(site.place) for site in SITES}
+    sites = [Site(name, both.place(f"S{at.pipe}", at.offset_m)) for name, at in positions.items()]
+
+    found = study_placement(both, sites, WaveSettings(), add=2)
+
+    now, on_return = found.maps[0], np.char.startswith(both.pipe_id[found.cells.edge], "R")
+    assert (now.blind == on_return).all()
+    assert np.median(now.search_m[~on_return]) == pytest.approx(np.median(study().maps[0].search_m), rel=0.15)
+    assert all(site["pipe"].startswith("R") for site in found.proposals_json())
 
 
 def test_only_allowed_sites_that_are_free_are_proposed():

@@ -35,11 +35,12 @@ export function Events({ calibration: { events, fit }, leftOut, onLeaveOut, onHo
       <div class="muted">
         {row.position.pipe} · {formatTime(row.time, "minute")}
       </div>
+      <div>{fit?.skipped.find(({ recording }) => recording === row.recording)?.reason}</div>
     </>
   );
   function errors({ recording }: KnownEvent) {
     const found = fit?.held_out.find((row) => row.recording === recording);
-    if (!found) return fit?.skipped.find((row) => row.recording === recording)?.reason ?? "–";
+    if (!found) return fit?.skipped.some((row) => row.recording === recording) ? t("Not used", "未使用") : "–";
     return <span class="nowrap">{`${formatDistance(found.before_m)} → ${formatDistance(found.after_m)}`}</span>;
   }
   const use = ({ recording }: KnownEvent, index: number) => (

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { ErrorNotice, Figures, JobProgress, MapPage, Section, Segmented } from "../../components";
+import { ErrorNotice, Figures, JobProgress, Loaded, MapPage, Section, Segmented } from "../../components";
 import { NeedsPipes } from "../../components/NeedsPipes";
 import { apiUrl } from "../../lib/api";
 import { COLOURS } from "../../lib/colours";
@@ -14,7 +14,7 @@ import { formatDistance, formatPercent } from "../../lib/units";
 import { lonLatOf, Marker, NetworkMap, TRANSMITTER_LEGEND, TransmitterMarkers } from "../../map";
 import { PressureSites } from "../pressure/PressureSites";
 import { ProposalForm, Proposed, type Site, type Study } from "./Proposal";
-import { SEARCH_LEGEND, SearchLengths } from "./SearchLengths";
+import { SEARCH_LEGEND, SearchLengthAt, SearchLengths, useCells } from "./SearchLengths";
 
 const TITLE = t("Placement", "布点");
 const PROPOSED = { label: t("Proposed site", "推荐位置"), shape: "diamond", colour: COLOURS.good } as const;
@@ -28,13 +28,18 @@ function TransmitterSites({ actions }: { actions: ComponentChildren }) {
   const job = useJob(data?.job, reload);
   const transmitters = useTransmitters().data ?? [];
   const study = data?.study;
+  const layer = useCells(`${path}map.geojson`, study);
+  const cells = study ? layer.data?.features : undefined;
   const sites = study?.proposed ?? [];
   const after = sites.length > 0 && query.show !== "now";
   const shown = after ? sites.at(-1) : study?.present;
 
   const map = (
-    <NetworkMap legend={[...SEARCH_LEGEND, TRANSMITTER_LEGEND, after && PROPOSED]}>
-      {study && <SearchLengths path={`${path}map.geojson`} version={study} after={after} />}
+    <NetworkMap
+      legend={[...SEARCH_LEGEND, TRANSMITTER_LEGEND, after && PROPOSED]}
+      pipeActions={({ position }) => <SearchLengthAt cells={cells} after={after} at={position} />}
+    >
+      <SearchLengths cells={cells} after={after} />
       <TransmitterMarkers transmitters={transmitters.filter(inUse)} />
       {after &&
         sites.map((site) => (
@@ -65,6 +70,7 @@ function TransmitterSites({ actions }: { actions: ComponentChildren }) {
         actions={download}
       >
         <ErrorNotice error={error} retry={reload} />
+        {study && <Loaded from={layer}>{() => null}</Loaded>}
         {data?.job != null && <JobProgress job={job} label={t("Working out search lengths", "正在计算排查长度")} />}
         {sites.length > 0 && (
           <Segmented
