@@ -140,6 +140,9 @@ def model_network(model: Model, options: ImportOptions) -> ImportedNetwork:
     frame, xy = _frame(model, options.crs)
     network, findings = _edges(model, frame, xy), list(frame.findings)
     findings += _node_findings(model, network)
+    if not options.encoding and not model.encoding.startswith("utf"):
+        text = Text(f"The model's text was read as {model.encoding}.", f"模型中的文字已按 {model.encoding} 读取。")
+        findings.append(Finding("mapping_assumed", text))
     pipes, assumed = complete_pipes(select_edges(network, np.flatnonzero(model.is_pipe)), options)
     network = _with_makes(network, pipes, model.is_pipe)
     for edge in np.flatnonzero(model.closed & model.controlled).tolist():
