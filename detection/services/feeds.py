@@ -1,11 +1,12 @@
 """Each transmitter's health, and the notice when it fails."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -23,14 +24,17 @@ _DOUBTS = 3
 _SILENT_S = 10.0  # or three blocks, if they are long
 _FLAT_S = 20.0
 _AHEAD_S, _BEHIND_S = 2.0, 10.0  # a slow link makes samples late but never early
-_HEARD = ("heard_at", "latest_s", "lag_s", "block_s", "rate_hz", "flat")
+_HEARD = ("heard_at", "latest_s", "lag_s", "block_s", "rate_hz", "flat", "calm_pa", "calm_until_s")
+# With hundreds of feeds a second, `bulk_create` would cost as much as the rest of the scan.
+_UPSERT = f"""
+    INSERT INTO {Feed._meta.db_table} SELECT * FROM json_populate_recordset(NULL::{Feed._meta.db_table}, %s)
+    ON CONFLICT (transmitter_id) DO UPDATE SET {", ".join(f"{name} = excluded.{name}" for name in _HEARD)}
+"""
 
 
-def hear(network: Network, blocks: Sequence[Any], recent: Mapping[int, Channel]) -> None:
-    """Note new blocks, given in order of receipt, and the samples around each transmitter's latest."""
-    feeds = Feed.objects.in_bulk(list(recent))
-    if len(feeds) < len(recent):
-        push(network.pk, "feeds")
+def hear(network: Network, feeds: dict[int, Feed], blocks: Sequence[Any]) -> None:
+    """Note new blocks, given in order of receipt. `feeds` gains those that are heard for the first time."""
+    known = len(feeds)
     for block in blocks:
         feed = feeds.get(block.transmitter_id) or Feed(transmitter_id=block.transmitter_id, latest_s=0.0, lag_s=0.0)
         feeds[block.transmitter_id], feed.heard_at = feed, block.received_at
@@ -38,11 +42,20 @@ def hear(network: Network, blocks: Sequence[Any], recent: Mapping[int, Channel])
         if block.end_s > feed.latest_s or feed.lag_s < -_AHEAD_S:
             feed.latest_s, feed.lag_s = block.end_s, block.received_at.timestamp() - block.end_s
             feed.block_s, feed.rate_hz = block.end_s - block.start_s, block.rate_hz
-    for transmitter_id, feed in feeds.items():
-        time_s, values = recent[transmitter_id].time_s, recent[transmitter_id].values
-        if len(time_s) and time_s[0] <= feed.latest_s - _FLAT_S and time_s[-1] >= feed.latest_s - 1:
-            feed.flat = not np.ptp(values[time_s >= feed.latest_s - _FLAT_S])
-    Feed.objects.bulk_create(feeds.values(), update_conflicts=True, update_fields=_HEARD, unique_fields=["transmitter"])
+    if len(feeds) > known:
+        push(network.pk, "feeds")
+
+
+def note_flatness(feed: Feed, recent: Channel) -> None:
+    time_s = recent.time_s
+    if len(time_s) and time_s[0] <= feed.latest_s - _FLAT_S and time_s[-1] >= feed.latest_s - 1:
+        feed.flat = not np.ptp(recent.values[time_s >= feed.latest_s - _FLAT_S])
+
+
+def save_heard(feeds: Iterable[Feed]) -> None:
+    rows = [{name: value for name, value in vars(feed).items() if name != "_state"} for feed in feeds]
+    with connection.cursor() as cursor:
+        cursor.execute(_UPSERT, [json.dumps(rows, default=datetime.isoformat)])
 
 
 @transaction.atomic

@@ -4,18 +4,18 @@ Triggers are worked out again wherever a new block can change them. What is foun
 on the samples alone, not on the order or the pace at which they came.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, groupby, takewhile
 from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
 
-from detection.formats.series import Channel
-from detection.models.live import SampleBlock, WaveTrigger
+from detection.models.live import Feed, SampleBlock, WaveTrigger
 from detection.services import feeds, wave_events
 from detection.services.sample_blocks import Span, load_spans
-from detection.waves.traces import unbroken_traces
+from detection.waves import calm
+from detection.waves.traces import Trace, unbroken_traces
 from detection.waves.trigger import HISTORY_S, REARM_S, find_triggers
 from leakweb import jobs
 from networks.locks import hold_if_free
@@ -62,14 +62,49 @@ def _next_blocks(network: Network) -> list[Any]:
 
 def _scan_blocks(network: Network, blocks: Sequence[Any]) -> None:
     fresh = list(_spans(blocks))
+    heard = Feed.objects.in_bulk({span.transmitter_id for span in fresh})
+    restless = _restless(fresh, heard)
+    feeds.hear(network, heard, blocks)
     # A trigger's size is read over the seconds after it, so those just before a block change too.
-    changing = [Span(transmitter, from_s - REARM_S, to_s + HISTORY_S) for transmitter, from_s, to_s in fresh]
+    changing = [Span(transmitter, from_s - REARM_S, to_s + HISTORY_S) for transmitter, from_s, to_s in restless]
     loaded = load_spans([Span(span.transmitter_id, span.from_s - HISTORY_S, span.to_s + REARM_S) for span in changing])
-    feeds.hear(network, blocks, {span.transmitter_id: channel for span, channel in zip(fresh, loaded, strict=True)})
-    usable = set(usable_transmitters(network).values_list("pk", flat=True))
-    changed_s = _replace_triggers([pair for pair in zip(changing, loaded, strict=True) if pair[0][0] in usable])
-    wave_events.update_events(network, changed_s, fresh)
+    usable, parts = set(usable_transmitters(network).values_list("pk", flat=True)), []
+    for span, channel in zip(changing, loaded, strict=True):
+        feed, traces = heard[span.transmitter_id], unbroken_traces(channel)
+        feeds.note_flatness(feed, channel)
+        if span.to_s >= feed.latest_s:
+            _note_calm(feed, traces)
+        if span.transmitter_id in usable:
+            parts.append((span, traces))
+    feeds.save_heard(heard.values())
+    wave_events.update_events(network, _replace_triggers(parts), fresh)
     SampleBlock.objects.filter(pk__in=[block.id for block in blocks]).update(scanned=True)
+
+
+def _restless(fresh: Sequence[Span], heard: Mapping[int, Feed]) -> list[Span]:
+    """The spans that may hold a trigger. Most just continue a calm stream, which a few seconds of it can show."""
+    following = [
+        span
+        for span in fresh
+        if (feed := heard.get(span.transmitter_id))
+        and abs(span.from_s - feed.latest_s) < 1 / feed.rate_hz
+        and feed.calm_until_s - calm.VALID_S <= span.to_s <= feed.calm_until_s
+    ]
+    recent = load_spans([span._replace(from_s=span.from_s - calm.LOOK_BACK_S) for span in following])
+    quiet = {
+        span
+        for span, channel in zip(following, recent, strict=True)
+        for feed in [heard[span.transmitter_id]]
+        if calm.is_calm(channel, feed.rate_hz, span.to_s - span.from_s, feed.calm_pa)
+    }
+    return [span for span in fresh if span not in quiet]
+
+
+def _note_calm(feed: Feed, traces: Sequence[Trace]) -> None:
+    current = bool(traces) and abs(traces[-1].end_s - feed.latest_s) < 0.5
+    feed.calm_pa = calm.calm_limits_pa(traces[-1]) if current else []
+    # Transmitters take turns, so that their limits do not all run out in the same second.
+    feed.calm_until_s = feed.latest_s + calm.VALID_S - (feed.latest_s + feed.pk) % calm.VALID_S
 
 
 def _spans(blocks: Sequence[Any]) -> Iterator[Span]:
@@ -88,7 +123,7 @@ def _spans(blocks: Sequence[Any]) -> Iterator[Span]:
             yield span
 
 
-def _replace_triggers(parts: Sequence[tuple[Span, Channel]]) -> list[float]:
+def _replace_triggers(parts: Sequence[tuple[Span, Sequence[Trace]]]) -> list[float]:
     """Make the stored triggers those that the samples give, and return the times of all that changed."""
     if not parts:
         return []
@@ -99,11 +134,11 @@ def _replace_triggers(parts: Sequence[tuple[Span, Channel]]) -> list[float]:
         stored[trigger.transmitter_id].append(trigger)
 
     gone, new = [], []
-    for span, channel in parts:
+    for span, traces in parts:
         before = [old for old in stored[span.transmitter_id] if span.from_s <= old.time_s <= span.to_s]
         after = [
             WaveTrigger(transmitter_id=span.transmitter_id, time_s=found.time_s, step_pa=found.step_pa)
-            for trace in unbroken_traces(channel)
+            for trace in traces
             for found in find_triggers(0, trace.start_s, trace.rate_hz, trace.values_pa)
             if span.from_s <= found.time_s <= span.to_s
         ]

@@ -13,10 +13,10 @@ LEAD_S = 22.0
 
 
 @cache
-def recording(burst=BURST, flow_lps=10.0, duration_s=40.0, **faults):
+def recording(burst=BURST, flow_lps=10.0, duration_s=40.0, lead_s=LEAD_S, **faults):
     pipes = small_pipes()
     sites = [Site(name, snap(pipes, *lonlat)[0]) for name, lonlat in small_sites().items()]
-    timing = {"start_s": NOON.timestamp(), "lead_s": LEAD_S, "duration_s": duration_s}
+    timing = {"start_s": NOON.timestamp(), "lead_s": lead_s, "duration_s": duration_s}
     place = burst and pipes.place(*burst)
     return simulate_recording(pipes, sites, WaveSettings(), place, flow_lps=flow_lps, seed=3, faults=faults, **timing)
 
