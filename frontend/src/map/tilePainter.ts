@@ -19,7 +19,7 @@ export interface Painted {
 }
 
 // Beyond this many in a tile, lines are drawn one pixel wide: that is many times faster, and they would only merge.
-const MOST_WIDE_LINES = 4000;
+const MOST_WIDE_LINES = { small: 4000, mains: 16_000 };
 
 /** One stroke for each class of bore, however many pipes the tile holds. */
 function paint(layer: VectorTileLayer, { zoom, size_px, density }: Order): ImageBitmap {
@@ -41,8 +41,10 @@ function paint(layer: VectorTileLayer, { zoom, size_px, density }: Order): Image
   context.lineJoin = zoom > 14 ? "round" : "bevel";
   for (const { width_px, colour, path, count } of classes) {
     context.strokeStyle = colour;
-    context.lineWidth = count > MOST_WIDE_LINES ? 1 : width_px * emphasis * density;
-    context.globalAlpha = count > MOST_WIDE_LINES && width_px < 1.5 ? 0.6 : 1;
+    const kind = width_px < 1.5 ? "small" : "mains";
+    const crowded = count > MOST_WIDE_LINES[kind];
+    context.lineWidth = crowded ? 1 : width_px * emphasis * density;
+    context.globalAlpha = crowded && kind === "small" ? 0.6 : 1;
     context.stroke(path);
   }
   return canvas.transferToImageBitmap();
