@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from django.db import transaction
 
+from detection.formats.units import PA_PER_M
 from detection.models.pressure import PressureLocator
 from detection.pressure import trilateration, zones
 from detection.pressure.bursts import Simulator
@@ -58,6 +59,14 @@ def load(network: Network, setup: Setup, method: str) -> tuple[list[str], Any]:
 @lru_cache(maxsize=3)
 def _load(method: str, blob_id: int) -> Any:
     return _KINDS[method].from_bytes(read_blob(blob_id))
+
+
+def model_pressures_pa(network: Network, setup: Setup) -> dict[str, float]:
+    """Each sensor's mean through the model's day, once the signatures are built."""
+    if not current_locator(network, setup, Method.RESIDUAL):
+        return {}
+    names, signatures = load(network, setup, Method.RESIDUAL)
+    return dict(zip(names, (PA_PER_M * signatures.pressure_m.mean(axis=0)).tolist(), strict=True))
 
 
 def sensor_nodes(setup: Setup, names: Sequence[str], most: int | None = None) -> Ints:

@@ -72,14 +72,15 @@ def _whole_pipes(model: Model, weight: Floats) -> list[Stretch]:
 
 
 def _unlike_the_model(network: Network, setup: Setup, before_pa: Mapping[str, float]) -> Iterator[Text]:
-    if locators.current_locator(network, setup, locators.Method.RESIDUAL):
-        names, signatures = locators.load(network, setup, locators.Method.RESIDUAL)
-        usual_pa = dict(zip(names, PA_PER_M * signatures.pressure_m.mean(axis=0), strict=True))
-        if not 1 / _ODD_RATIO < np.median([usual_pa[name] / before_pa[name] for name in before_pa]) < _ODD_RATIO:
-            yield Text(
-                "These pressures are far from the model's. Check their unit and each sensor's junction.",
-                "这些压力与模型相差很大。请检查单位和各测点所在的节点。",
-            )
+    usual_pa = locators.model_pressures_pa(network, setup)
+    if (
+        usual_pa
+        and not 1 / _ODD_RATIO < np.median([usual_pa[name] / pa for name, pa in before_pa.items()]) < _ODD_RATIO
+    ):
+        yield Text(
+            "These pressures are far from the model's. Check their unit and each sensor's junction.",
+            "这些压力与模型相差很大。请检查单位和各测点所在的节点。",
+        )
 
 
 def _require_all(method: str, names: Sequence[str], change_m: Floats) -> None:

@@ -19,6 +19,7 @@ from detection.pressure.window import DAY_S
 from detection.services import pressure_alarms, zones
 from detection.services import pressure_locators as locators
 from detection.services.pressure import WATCH, Setup, digest, setup_of, watch_of
+from detection.services.pressure_checks import check_sensors
 from detection.services.readings import load_readings
 from leakweb import jobs
 from networks.locks import hold_until_commit
@@ -47,7 +48,8 @@ def _inputs(network: Network, watch: PressureWatch, gauges: list[Gauge]) -> str:
     """All that calls for an evaluation when it changes, except newer readings."""
     alarms = list(network.evidence.filter(source="flow").order_by("pk").values_list("pk", flat=True))
     firsts = [(gauge.pk, gauge.first_at) for gauge in gauges]
-    return digest(network.revision_id, network.time_zone, watch.ids, firsts, alarms)
+    units = [gauge.source_unit for gauge in gauges]
+    return digest(network.revision_id, network.time_zone, watch.ids, firsts, units, alarms)
 
 
 def _until_s(gauges: list[Gauge]) -> float:
@@ -78,7 +80,8 @@ def evaluate(run: jobs.Run, *, afresh: bool = False) -> None:
     if not names:
         return
     layout = replace(setup.layout, pressures={k: node for k, node in setup.layout.pressures.items() if k in names})
-    setup, until_s, clock = replace(setup, layout=layout), _until_s(gauges), ZoneInfo(network.time_zone)
+    until_s, clock = _until_s(gauges), ZoneInfo(network.time_zone)
+    doubts, setup = check_sensors(network, setup, until_s), replace(setup, layout=layout)
     first_s = min(gauge.first_at.timestamp() for gauge in gauges if gauge.quantity == "pressure" and gauge.first_at)
     first_s = max(first_s, until_s - _LONGEST_S)
     fingerprint = digest(storage.FORMAT, setup.revision.pk, asdict(layout))
@@ -110,7 +113,11 @@ def evaluate(run: jobs.Run, *, afresh: bool = False) -> None:
                 network, setup, tracker, {} if afresh else watch.keys, alarms, zone_map
             )
             stored.next_s = tracker.next_end_s(clock, times_s)
-            stored.summary |= {"until_s": tracker.now_s, "doubts": tracker.doubts(), "noise_m": tracker.sensor_noise_m}
+            stored.summary |= {
+                "until_s": tracker.now_s,
+                "doubts": doubts + tracker.doubts(),
+                "noise_m": tracker.sensor_noise_m,
+            }
         stored.attempt = attempt
         stored.save(update_fields=["attempt", "fingerprint", "summary", "next_s", "tracker", "keys"])
         Blob.objects.filter(pk=watch.tracker_id or 0).delete()

@@ -63,6 +63,7 @@ export function ZonesView({ state, reload }: ViewProps) {
         items={zones.map(({ zone, lines }) => ({
           lines,
           colour: colourOf(zone),
+          width: 2.5,
           title: t(`Zone ${zone}`, `分区 ${zone}`),
         }))}
       />

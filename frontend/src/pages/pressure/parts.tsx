@@ -57,6 +57,7 @@ export function SensorMarkers({
           key={name}
           at={at}
           shape="square"
+          behind
           title={`${name} ${note ?? ""}`}
           label={labelled ? (note ?? name) : undefined}
         />
