@@ -130,10 +130,7 @@ def main() -> None:
     recipes = "".join(f"| {name} | {_describe(recipe)} |\n" for name, recipe in RECIPES.items())
     parts = [_HEAD, *([_REFERENCE, table(reference)] if reference else []), _GENERATED]
     PAGE.write_text("\n".join([*parts, f"| Case | Conditions |\n|---|---|\n{recipes}", table(generated)]))
-    print(f"Wrote {PAGE}. Processor seconds of `auto` for a burst:")
-    for result in reference + generated:
-        cpu_s = [one.cpu_s for one in result.outcomes["auto"] if one.is_burst]
-        print(f"  {result.name}: median {np.median(cpu_s):.2f}, slowest {max(cpu_s):.2f}")
+    print(f"Wrote {PAGE}")
 
 
 if __name__ == "__main__":

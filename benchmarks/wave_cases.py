@@ -22,7 +22,7 @@ from benchmarks.model_maps import ModelMap, read_model, speed_mps, to_lonlat
 from networks.physics.arrays import Floats
 from networks.times import to_iso
 
-BURSTS = 24
+BURSTS, CLOSURES, QUIET_SPELLS = 20, 10, 4
 STEP_S, LEAD_S, AFTER_S = 0.005, 11.0, 10.0
 _FIRST_START_S = 1_772_323_200.0  # 1 March 2026
 _TAPS_S = 28.0
@@ -75,15 +75,13 @@ def write_case(folder: Path, recipe: Recipe, seed: int, bursts: int = BURSTS) ->
     (folder / "transmitters.csv").write_text("".join(["id,lon,lat\n", *rows]))
 
     taps_pa, truths = _tap_waves(ground, sites, recipe.taps, random), []
-    for number, kind in enumerate(["burst"] * bursts + ["none", "closure"] * 2):
-        truth = {"file": f"event{number + 1:03}.csv.gz", "kind": kind}
+    events = [("burst", *_event(drawn, ground, sites, recipe.orifice, random)) for _ in range(bursts)]
+    events += [("closure", -wave_pa, {}) for _, wave_pa, _ in events[:CLOSURES]]
+    events += [("none", np.zeros((len(sites), 1)), {})] * QUIET_SPELLS
+    for number, (kind, wave_pa, facts) in enumerate(events):
         start_s, lead_s = _FIRST_START_S + 40_000 * number, round(LEAD_S + random.uniform(), 3)
-        wave_pa = np.zeros((len(sites), 1))
-        if kind != "none":
-            wave_pa, facts = _event(drawn, ground, sites, recipe.orifice and kind == "burst", random)
-            if kind == "burst":
-                truth |= {**facts, "time": to_iso(start_s + lead_s)}
-        time_s, values_pa = logged(-wave_pa if kind == "closure" else wave_pa, taps_pa, lead_s, recipe, random)
+        truth = {"file": f"event{number + 1:03}.csv.gz", "kind": kind, "time": to_iso(start_s + lead_s), **facts}
+        time_s, values_pa = logged(wave_pa, taps_pa, lead_s, recipe, random)
         _write_recording(folder / "recordings" / truth["file"], names, start_s + time_s, values_pa)
         truths.append(truth)
     with (folder / "truth.csv").open("w", newline="") as file:

@@ -1,7 +1,6 @@
 """Locating every recording of a case of simulated bursts by each method, and scoring the answers against its truth."""
 
 import csv
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,9 @@ from detection.formats.matching import match_channels
 from detection.formats.options import SeriesOptions
 from detection.formats.read import read_series
 from detection.formats.series import Channel
-from detection.waves.locate import locate
+from detection.waves.echo import refine
+from detection.waves.locate import by_reference, locate_by_arrival
+from detection.waves.reference import ReferenceOptions
 from detection.waves.result import METHODS, Location, Method
 from networks.formats.read import read_network
 from networks.formats.transmitters import read_transmitters
@@ -31,7 +32,6 @@ class Outcome:
 
     is_burst: bool
     alarmed: bool
-    cpu_s: float
     error_m: float = np.inf
     in_region: bool = False
     region_m: float = np.inf
@@ -46,10 +46,10 @@ class CaseResult:
     outcomes: dict[Method, list[Outcome]]
 
 
-def judge(network: PipeNetwork, truth: dict[str, str], location: Location, cpu_s: float) -> Outcome:
+def judge(network: PipeNetwork, truth: dict[str, str], location: Location) -> Outcome:
     is_burst, alarmed, best = truth["kind"] == "burst", location.event == "burst", location.best
     if not (is_burst and alarmed and best):
-        return Outcome(is_burst, alarmed, cpu_s)
+        return Outcome(is_burst, alarmed)
     pipe, offset_m = truth["pipe"], float(truth["offset_m"])
     error_m = distance_m(network, network.place(pipe, offset_m), network.place(best.pipe, best.offset_m))
     in_region = any(
@@ -57,7 +57,7 @@ def judge(network: PipeNetwork, truth: dict[str, str], location: Location, cpu_s
         for part in location.region
     )
     flow_error = np.nan if location.flow_lps is None else abs(location.flow_lps / float(truth["flow_lps"]) - 1)
-    return Outcome(is_burst, alarmed, cpu_s, error_m, in_region, location.region_length_m, flow_error)
+    return Outcome(is_burst, alarmed, error_m, in_region, location.region_length_m, flow_error)
 
 
 def read_case(case: Path) -> DelayLibrary:
@@ -78,8 +78,12 @@ def run_case(case: Path) -> CaseResult:
     waveforms = build_waveform_library(delays)
     outcomes: dict[Method, list[Outcome]] = {method: [] for method in METHODS}
     for truth, channels in recordings(case, delays):
+        arrival, fit = locate_by_arrival(delays, channels)  # the other two start from it, as they do in `locate`
+        answers = {
+            "auto": refine(waveforms, channels, fit) if fit else arrival,
+            "arrival": arrival,
+            "reference": by_reference(delays, arrival, True, ReferenceOptions()),
+        }
         for method in METHODS:
-            started_s = time.process_time()
-            location = locate(delays, channels, method, waveforms=waveforms)
-            outcomes[method].append(judge(delays.network, truth, location, time.process_time() - started_s))
+            outcomes[method].append(judge(delays.network, truth, answers[method]))
     return CaseResult(case.name, float(delays.network.length_m.sum()), len(delays.sites), outcomes)

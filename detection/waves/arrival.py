@@ -16,7 +16,6 @@ from networks.physics.delay_library import DelayLibrary
 
 LEAST_FAULT_S = 0.2  # a slow pipe on the way explains less than this as well as a fault does
 DEAF_CLEARANCE = 3.0  # ln of how far over its threshold a silent transmitter should have been
-WIDE_REGION_M = 2000.0
 
 
 def fit_arrivals(
@@ -63,13 +62,13 @@ def fit_arrivals(
 def _judged(library: DelayLibrary, found: Posterior, location: Location, was_read: bool) -> Location:
     """Whoever types arrival times has already decided that they are a burst's."""
     device, chance = verdict.likeliest_device(library, found)
-    if was_read and (small := verdict.too_small(library, found)):
-        return replace(location, event="other", notes=(small,))
+    if was_read and verdict.is_too_small(library, found):
+        return replace(location, event="other", notes=(verdict.small_note(library),))
     if was_read and device and chance >= verdict.SURE:
         return replace(location, event="other", notes=(verdict.device_note(device, certain=True),))
     notes = [verdict.device_note(device, certain=False)] if device and chance > 0.2 else []
-    notes += [verdict.WIDE] * (location.region_length_m > WIDE_REGION_M) + [verdict.POOR_MAP] * (found.poor_map > 0.9)
-    return replace(location, notes=tuple(notes))
+    notes += [verdict.POOR_MAP] * (found.poor_map > 0.9)
+    return replace(location, notes=(*notes, *location.notes))
 
 
 def _timing_faults(library: DelayLibrary, seen: Observation, found: Posterior) -> list[Fault]:

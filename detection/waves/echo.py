@@ -16,6 +16,7 @@ from detection.waves.fit import ArrivalFit, located_at
 from detection.waves.region import summarise
 from detection.waves.result import Location, PredictedTrace
 from detection.waves.traces import Trace, clipped_from, excerpt
+from detection.waves.verdict import small_note
 from networks.messages import Text
 from networks.physics.arrays import Floats
 from networks.physics.waveform_library import WaveformLibrary
@@ -69,6 +70,8 @@ def refine(waveforms: WaveformLibrary, channels: Mapping[str, Channel], fit: Arr
     location = located_at(replace(fit, origin_s=origin_s, speed_factor=factor), probability, "auto", point)
     predicted = tuple(_predicted_traces(waveforms, channels, location, best))
     location = replace(location, flow_lps=1e3 * float(best["flow_m3s"]), predicted=predicted)
+    if 1e3 * best["flow_m3s"] < library.settings.least_flow_lps:  # echoes size a faint wave far better than its fronts
+        return replace(location, event="other", notes=(small_note(library),))
     return _noted(location, POOR_FIT) if poor_map > 0.5 else location
 
 

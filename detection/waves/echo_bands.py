@@ -70,8 +70,7 @@ def measure_bends(trace: Trace, quiet_until_s: float) -> Bends:
     value_pa, usable = _bends_on_grid(trace)
     square = np.where(usable, value_pa, 0.0) ** 2
     quiet = usable & (trace.start_s + GRID_S * np.arange(usable.shape[1]) < quiet_until_s)
-    quiet_pa = trace.values_pa[: trace.index(quiet_until_s)]
-    noise_pa = sample_noise(quiet_pa if len(quiet_pa) >= 30 else trace.values_pa)
+    noise_pa = sample_noise(trace.values_pa, trace.index(quiet_until_s))
     white = np.where(IS_SLOPE, 2, 6) * noise_pa**2 / np.maximum(WIDTHS_S * trace.rate_hz, 1.0)
     unrest = np.zeros(len(WIDTHS_S), np.float32)
     for band, width in enumerate(_WIDTHS):

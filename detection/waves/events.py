@@ -10,6 +10,8 @@ from detection.waves.trigger import Trigger, allowed_gaps_s, find_triggers
 from networks.physics.delay_library import DelayLibrary
 
 STRAY_SHARE = 0.1
+RINGING_S = 30.0  # what follows a strong event this closely may be its echo
+ECHO_SHARE = 0.5
 
 
 def find_events(library: DelayLibrary, channels: Mapping[str, Channel]) -> list[list[Trigger]]:
@@ -34,6 +36,16 @@ def find_events(library: DelayLibrary, channels: Mapping[str, Channel]) -> list[
         groups.append(sorted(by_site.values(), key=lambda trigger: trigger.time_s))
         left = [trigger for trigger, taken in zip(left, near, strict=True) if not taken]
     return sorted(groups, key=lambda group: (len(group) == 1, -sum(np.sqrt(abs(one.step_pa)) for one in group)))
+
+
+def count_others(events: Sequence[Sequence[Trigger]], event: Sequence[Trigger]) -> int:
+    """The other groups that several transmitters saw, but for those that are late and weak enough to be its echoes."""
+    echo_pa = ECHO_SHARE * max(abs(one.step_pa) for one in event)
+    others = [other for other in events if len(other) > 1 and other is not event]
+    return sum(
+        not 0 < other[0].time_s - event[0].time_s < RINGING_S or max(abs(one.step_pa) for one in other) > echo_pa
+        for other in others
+    )
 
 
 def stray_triggers(events: Sequence[Sequence[Trigger]], event: Sequence[Trigger]) -> list[Trigger]:

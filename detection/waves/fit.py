@@ -4,8 +4,11 @@ from dataclasses import dataclass, replace
 
 from detection.waves.region import summarise, wave_paths
 from detection.waves.result import Location, Method
+from detection.waves.verdict import WIDE
 from networks.physics.arrays import Bools, Floats
 from networks.physics.delay_library import DelayLibrary
+
+WIDE_REGION_M = 2000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,8 @@ def located_at(fit: ArrivalFit, probability: Floats, method: Method, best: int |
     place, origin_s, factor = library.points.place(point), float(fit.origin_s[point]), float(fit.speed_factor[point])
     due_s = origin_s + library.delay_s[:, point].astype(float) / factor + fit.clock_offset_s
     due = {site.id: float(time_s) for site, time_s in zip(library.sites, due_s, strict=True) if time_s < float("inf")}
-    picks = fit.location.picks
+    picks, notes = fit.location.picks, [note for note in fit.location.notes if note != WIDE]
+    notes += [WIDE] * (sum(stretch.to_m - stretch.from_m for stretch in region) > WIDE_REGION_M)
     return replace(
         fit.location,
         method=method,
@@ -46,6 +50,7 @@ def located_at(fit: ArrivalFit, probability: Floats, method: Method, best: int |
         picks=tuple(replace(pick, predicted_time_s=due.get(pick.transmitter)) for pick in picks),
         best=library.network.position(place),
         region=region,
+        notes=tuple(notes),
         speed_factor=factor,
         paths=wave_paths(library, place, [pick.transmitter for pick in picks if pick.used]),
     )

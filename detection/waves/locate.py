@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from detection.formats.series import Channel
 from detection.waves.arrival import fit_arrivals
-from detection.waves.events import find_events, stray_triggers
+from detection.waves.events import RINGING_S, count_others, find_events, stray_triggers
 from detection.waves.fit import ArrivalFit
 from detection.waves.given_picks import observe_picks
 from detection.waves.observe import idle_faults, observe
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from networks.physics.waveform_library import WaveformLibrary
 
 MOST_EVENTS = 8
-RINGING_S = 30.0  # what follows a strong event this closely is its echo
 
 
 def locate(
@@ -38,7 +37,7 @@ def locate(
     """
     location, fit = locate_by_arrival(library, channels, picks)
     if method == "reference":
-        return _by_reference(library, location, picks is None, reference)
+        return by_reference(library, location, picks is None, reference)
     if method == "auto" and fit is not None and waveforms is not None and channels:
         from detection.waves.echo import refine  # numba takes a while to load
 
@@ -61,7 +60,7 @@ def locate_by_arrival(
         seen = observe(library, channels, event, stray_triggers(events, event))
         location, fit = fit_arrivals(library, seen, seen.picks(library))
         if location.event == "burst":
-            return _with_count(location, fit, sum(len(other) > 1 and other is not event for other in events))
+            return _with_count(location, fit, count_others(events, event))
         passed.append((start_s, location))
     quiet = Location("none", "arrival", faults=idle_faults(library, channels))
     return max([*(location for _, location in passed), quiet], key=lambda location: location.event == "other"), None
@@ -81,7 +80,7 @@ def _with_count(location: Location, fit: ArrivalFit | None, others: int) -> tupl
     return location, fit and replace(fit, location=location)
 
 
-def _by_reference(library: DelayLibrary, seen: Location, automatic: bool, options: ReferenceOptions) -> Location:
+def by_reference(library: DelayLibrary, seen: Location, automatic: bool, options: ReferenceOptions) -> Location:
     """`arrival` says whether there was a burst. The published method then trusts every automatic pick."""
     picks = tuple(replace(pick, used=pick.used or automatic, predicted_time_s=None) for pick in seen.picks)
     if seen.event != "burst":

@@ -15,6 +15,7 @@ from networks.physics.delay_library import DelayLibrary
 
 LONGEST_WAY_S = 30.0
 TAIL_S = 4.0
+_LATEST_START_S = CLOCK_SLACK_S - 0.5  # a trace that begins any nearer to the first trigger may have missed the wave
 RISE_SHARE = 0.35  # a valve sends a rise one way and a drop the other; a burst sends no rise
 
 
@@ -77,7 +78,10 @@ def observe(
             fronts[row] = front
             if clipped_from(trace, trace.index(front.time_s)) is not None:
                 faults.append(fault(library.sites[row].id, "clipped"))
-        elif trace.start_s < start_s and trace.measured[trace.index(start_s) : trace.index(stop_s)].all():
+        elif (
+            trace.start_s < start_s + _LATEST_START_S
+            and trace.measured[trace.index(start_s) : trace.index(stop_s)].all()
+        ):
             silences[row] = Silence(background.threshold_pa, min(trace.end_s, stop_s))
         else:
             faults.append(fault(library.sites[row].id, "gap"))

@@ -1,6 +1,8 @@
 """Timing and measuring the first wave front on one trace."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import logsumexp
@@ -27,13 +29,17 @@ class Background:
     width: tuple[int, ...]  # time scales, in samples
     change_pa: Floats  # root mean square of `mean_change` at each
 
-    @property
+    @cached_property
     def threshold_pa(self) -> float:
         """About the lowest front that is picked."""
         return PICK_RATIO * float(np.median(self.change_pa))
 
+    @cached_property
+    def _log_width(self) -> Floats:
+        return np.log(self.width)
+
     def spread_pa(self, width: float) -> float:
-        return float(np.interp(np.log(width), np.log(self.width), self.change_pa))
+        return float(np.interp(math.log(width), self._log_width, self.change_pa))
 
 
 @dataclass(frozen=True)
@@ -60,7 +66,7 @@ def measure_background(trace: Trace, until_s: float) -> Background:
     Where the record is too short for a scale, the unrest is taken to grow from the last scale as a random walk does.
     """
     quiet_pa = trace.values_pa[: trace.index(until_s)]
-    noise_pa = sample_noise(quiet_pa if len(quiet_pa) >= 30 else trace.values_pa)
+    noise_pa = sample_noise(trace.values_pa, len(quiet_pa))
     widths = sorted({trace.samples(scale_s) for scale_s in PICK_SCALES_S})
     change_pa: list[float] = []
     for rung, width in enumerate(widths):
@@ -168,7 +174,7 @@ def _height(
     foot is therefore moved back only as long as that changes the height by more than noise would.
     """
     decay = rate_per_s * round(since_s[1] - since_s[0], 9)  # per sample
-    estimates = []
+    least_unrest_pa, estimates = background.spread_pa(0.5 / decay), []
     for back in FOOT_STEPS:
         start = foot - round(back / decay)
         width = max(level_width, round(min(back, 0.5) / decay))
@@ -177,7 +183,7 @@ def _height(
         weight = 2 * np.sinh(decay / 2) * np.exp(-rate_per_s * since_s[start:])
         rise_pa = rising_pa[start:] - rising_pa[max(start - width, 0) : start].mean()
         height_pa = weight @ rise_pa + rise_pa[-1] * weight[-1] / np.expm1(decay)  # the last value is held
-        unrest_pa = max(background.spread_pa(0.5 / decay), background.spread_pa(width))
+        unrest_pa = max(least_unrest_pa, background.spread_pa(width))
         estimates.append(Height(rate_per_s, float(height_pa), float(unrest_pa * weight.sum())))
     return next(
         estimate

@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 from detection.waves.result import WavePath
 from networks.physics.arrays import Floats, Ints
 from networks.physics.delay_library import DelayLibrary
-from networks.physics.network import Place, Stretch
+from networks.physics.network import PipeNetwork, Place, Stretch
 from networks.physics.sites import plane_m
 
 REGION_PROBABILITY = 0.9
@@ -61,6 +61,13 @@ def wave_paths(library: DelayLibrary, place: Place, transmitters: list[str]) -> 
     for name in transmitters:
         row = library.site_index[name]
         if legs := library.route(place, row):
-            lines = [library.network.edge_line(*leg) for leg in legs]
+            lines = [_leg_line(library.network, *leg) for leg in legs]
             paths.append(WavePath(name, float(delay_s[row]), np.vstack([lines[0], *(line[1:] for line in lines[1:])])))
     return tuple(paths)
+
+
+def _leg_line(network: PipeNetwork, edge: int, from_m: float, to_m: float) -> Floats:
+    """Nearly every leg is a whole edge, which needs no interpolation."""
+    if abs(to_m - from_m) < network.length_m[edge]:
+        return network.edge_line(edge, from_m, to_m)
+    return network.vertices[network.vertex_start[edge] : network.vertex_start[edge + 1]][:: 1 if from_m < to_m else -1]

@@ -15,6 +15,7 @@ BRIDGED_GAP_S = 0.1
 LONG_GAP_S = 2.0
 FROZEN_S = 0.25
 ROUNDING_S = 1e-5
+DROPOUT_PA = 50e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,17 +69,33 @@ def even_trace(time_s: Floats, values_pa: Floats) -> Trace | None:
     )
 
 
+def without_dropouts(time_s: Floats, values_pa: Floats) -> tuple[Floats, Floats]:
+    """Leave out what a logger writes when it loses its sensor: a steady zero or less, one leap from normal pressure.
+
+    A burst that empties a pipe takes several samples to do so, and is kept.
+    """
+    if not len(values_pa) or values_pa.min() > 0.05 * values_pa.max():
+        return time_s, values_pa
+    first = np.flatnonzero(np.diff(values_pa, prepend=np.nan) != 0)
+    level_pa, count = values_pa[first], np.diff(first, append=len(values_pa))
+    beside_pa = np.maximum(np.append(level_pa[1:], -np.inf), np.append(-np.inf, level_pa[:-1]))
+    whole_way = beside_pa > max(DROPOUT_PA, 0.7 * float(np.median(level_pa)))
+    kept = ~np.repeat(whole_way & (level_pa < 0.05 * beside_pa) & (count > 1), count)
+    return time_s[kept], values_pa[kept]
+
+
 def unbroken_traces(channel: Channel) -> list[Trace]:
     """A channel cut at its long gaps: pressure may have moved anywhere while nobody looked."""
-    cuts = np.flatnonzero(np.diff(channel.time_s) > LONG_GAP_S) + 1
-    pieces = map(even_trace, np.split(channel.time_s, cuts), np.split(channel.values, cuts))
+    time_s, values_pa = without_dropouts(channel.time_s, channel.values)
+    cuts = np.flatnonzero(np.diff(time_s) > LONG_GAP_S) + 1
+    pieces = map(even_trace, np.split(time_s, cuts), np.split(values_pa, cuts))
     return [trace for trace in pieces if trace is not None]
 
 
 def excerpt(channel: Channel, from_s: float, to_s: float) -> Trace | None:
     """Part of a channel with its lone spikes removed. Gaps are filled and marked."""
     span = slice(*np.searchsorted(channel.time_s, [from_s - ROUNDING_S, to_s + ROUNDING_S]))
-    trace = even_trace(channel.time_s[span], channel.values[span])
+    trace = even_trace(*without_dropouts(channel.time_s[span], channel.values[span]))
     if trace is None:
         return None
     # A median leaves a front as it is. Only samples far from it are replaced, so the noise stays white.

@@ -29,17 +29,18 @@ class Trigger:
     step_pa: float  # the largest change while it was on; negative for a drop
 
 
-def sample_noise(values_pa: Floats) -> float:
+def sample_noise(values_pa: Floats, quiet: int = 0) -> float:
     """Standard deviation of the white noise, from second differences, which slow waves hardly touch.
 
-    A coarse logger can sit on one reading for long; its noise is then taken as half its resolution.
+    Only the first `quiet` samples are used, if they are enough. A coarse logger can sit on one reading for long; its
+    noise is then taken as half its resolution, which may not show until the wave comes.
     """
     if len(values_pa) < 3:
         return LEAST_NOISE_PA
     steps = np.abs(np.diff(values_pa))
     moved = steps[steps > 1e-6]
     resolution_pa = moved.min() if len(moved) >= 8 else 0.0
-    spread_pa = np.median(np.abs(np.diff(values_pa, 2))) * 1.4826 / np.sqrt(6)
+    spread_pa = np.median(np.abs(np.diff(values_pa[:quiet] if quiet >= 30 else values_pa, 2))) * 1.4826 / np.sqrt(6)
     return float(max(spread_pa, resolution_pa / 2, LEAST_NOISE_PA))
 
 

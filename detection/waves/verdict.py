@@ -46,10 +46,12 @@ def is_confirmed(seen: Observation) -> bool:
     )
 
 
-def too_small(library: DelayLibrary, found: Posterior) -> Text | None:
+def is_too_small(library: DelayLibrary, found: Posterior) -> bool:
+    return bool(found.probability @ (1e3 * np.exp(found.log_flow) >= library.settings.least_flow_lps) < SURE)
+
+
+def small_note(library: DelayLibrary) -> Text:
     least_lps = library.settings.least_flow_lps
-    if found.probability @ (1e3 * np.exp(found.log_flow) >= least_lps) >= SURE:
-        return None
     return Text(
         f"The draw may well be under {least_lps:g} L/s, like a customer's tap. To alarm on less, lower the least flow.",
         f"该流量很可能小于 {least_lps:g} L/s，与用户用水相当。如需对更小的流量报警，请调低最小报警流量。",

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from detection.waves import echo
+from detection.waves import echo, verdict
 from detection.waves.locate import locate, locate_by_arrival
 from detection.waves.simulate import LEAD_S, simulate_recording
 from networks.physics.delay_library import build_delay_library
@@ -121,6 +121,21 @@ def test_picks_without_traces_leave_the_arrival_answer(waveforms):
     fit = locate_by_arrival(waveforms.delays, record())[1]
     location = echo.refine(waveforms, {}, fit)
     assert (location.best, location.notes[-1]) == (fit.location.best, echo.NO_ECHOES)
+
+
+def test_a_draw_that_the_echoes_find_too_small_is_no_burst(waveforms):
+    channels = record()
+    fit = locate_by_arrival(waveforms.delays, channels)[1]
+    strict = replace(fit.library, settings=WaveSettings(least_flow_lps=5.0))
+    location = echo.refine(waveforms, channels, replace(fit, library=strict))
+    assert (location.event, location.notes) == ("other", (verdict.small_note(strict),))
+
+
+def test_a_region_that_the_echoes_shrink_is_no_longer_called_wide(waveforms):
+    channels = record()
+    fit = locate_by_arrival(waveforms.delays, channels)[1]
+    fit = replace(fit, location=replace(fit.location, notes=(verdict.WIDE,)))
+    assert verdict.WIDE not in echo.refine(waveforms, channels, fit).notes
 
 
 def test_the_region_holds_most_bursts(waveforms):

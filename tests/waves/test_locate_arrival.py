@@ -117,6 +117,29 @@ def test_a_step_that_no_neighbour_sees_is_no_burst():
     assert arrival({**quiet, "T5": replace(quiet["T5"], values=jumped)}).event != "burst"
 
 
+@pytest.mark.parametrize(("until_s", "reading_pa"), [(-3.5, 0.0), (99, 0.0), (3, -9999e3)])
+def test_a_logger_that_loses_its_sensor_makes_no_wave(until_s, reading_pa):
+    def lost(channels, name):
+        since_s = channels[name].time_s - ORIGIN_S
+        values = np.where((since_s > -4) & (since_s < until_s), reading_pa, channels[name].values)
+        return {**channels, name: replace(channels[name], values=values)}
+
+    assert arrival(lost(lost(record(LIBRARY, None), "T5"), "T7")).event == "none"
+    location = arrival(lost(burst(), "T3"))
+    assert faults(location) == ({} if until_s < 0 else {"T3": "gap"})
+    assert error_m(LIBRARY, location, PLACE) < 30
+
+
+def test_the_flicker_of_a_coarse_logger_is_not_picked():
+    channels = record(LIBRARY, PLACE, noise_pa=30)
+    for channel in channels.values():
+        channel.values[:] = np.round(channel.values - channel.values[0], -3) + 400e3
+        channel.values[channel.time_s < ORIGIN_S - 1] += 1000
+    location = arrival(channels)
+    assert not location.faults
+    assert min(pick.time_s for pick in location.picks) > ORIGIN_S
+
+
 @pytest.mark.parametrize("kind", ["pump", "valve"])
 def test_a_wave_from_a_known_device_is_other_but_one_nearby_is_a_burst(kind):
     edge = PLACE.edge

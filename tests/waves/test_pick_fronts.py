@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 from detection.formats.options import SeriesOptions
 from detection.formats.read import read_series
 from detection.formats.series import Channel
+from detection.waves.events import count_others
 from detection.waves.locate import locate
 from detection.waves.picker import measure_background, pick_front
 from detection.waves.traces import excerpt
@@ -72,6 +73,15 @@ def test_only_triggers_that_one_wave_could_cause_coincide():
     between_s = np.array([[0, 1, np.inf], [1, 0, np.inf], [np.inf, np.inf, 0]])
     triggers = [Trigger(site, time_s, -1e3) for site, time_s in [(0, 0), (2, 0.1), (1, 0.9), (0, 50), (1, 56)]]
     assert coincidences(triggers, between_s) == [[triggers[0], triggers[2]]]
+
+
+def test_late_weak_triggers_are_echoes_and_not_further_disturbances():
+    def group(time_s, step_pa):
+        return [Trigger(0, time_s, step_pa), Trigger(1, time_s + 1, step_pa)]
+
+    burst = group(100, -50e3)
+    assert count_others([burst, group(108, 5e3)], burst) == 0
+    assert count_others([burst, group(108, -40e3), group(90, -5e3), group(200, -5e3)], burst) == 3
 
 
 def test_half_an_hour_of_wandering_noise_is_no_burst():
