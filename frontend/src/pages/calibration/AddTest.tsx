@@ -8,9 +8,16 @@ import { useAction, useApi } from "../../lib/requests";
 import { formatTime } from "../../lib/time";
 import type { Position } from "../../lib/types";
 import type { RecordingRow } from "../recordings/types";
+import type { KnownEvent } from "./types";
+
+interface AddTestProps {
+  at: Position;
+  events: KnownEvent[];
+  onDone(): void;
+}
 
 /** The recording of a hydrant test at a place that has been chosen: a new file, or one already stored. */
-export function AddTest({ at: { pipe, offset_m }, onDone }: { at: Position; onDone(): void }) {
+export function AddTest({ at: { pipe, offset_m }, events, onDone }: AddTestProps) {
   const path = `networks/${useNetwork().id}`;
   const stored = useApi<Paged<RecordingRow>>(`${path}/recordings/`, ["recording"]).data?.results ?? [];
   const [chosen, setChosen] = useState("");
@@ -21,6 +28,7 @@ export function AddTest({ at: { pipe, offset_m }, onDone }: { at: Position; onDo
   const mark = useAction(() => api.put(`${path}/recordings/${chosen}/hydrant-test/`, { pipe, offset_m }).then(onDone));
   const options = stored
     .filter(({ event }) => event === "burst" || event === "other")
+    .filter(({ id }) => !events.some(({ recording }) => recording === id))
     .map((row) => [`${row.id}`, `${formatTime(row.started_at ?? row.created_at, "minute")} ${row.name}`] as const);
   const cancel = (
     <button type="button" class="small" onClick={onDone}>

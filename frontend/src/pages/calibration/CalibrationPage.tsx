@@ -140,7 +140,7 @@ export default function CalibrationPage() {
   return (
     <MapPage title={TITLE} actions={add} map={map} wide>
       <ErrorNotice error={choose.error} />
-      {place && <AddTest key={`${place.pipe} ${place.offset_m}`} at={place} onDone={closeForm} />}
+      {place && <AddTest key={`${place.pipe} ${place.offset_m}`} at={place} events={events} onDone={closeForm} />}
       <InForce path={path} />
       {fit && <FitResult fit={fit} />}
       <Section
