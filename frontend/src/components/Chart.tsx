@@ -9,7 +9,8 @@ export interface ChartSeries {
   label: string;
   values: ArrayLike<number | null>;
   colour?: string;
-  kind?: "line" | "dashed" | "points" | "bars";
+  /** Two "band" series in a row, the upper first, are drawn as the area between them. */
+  kind?: "line" | "dashed" | "points" | "bars" | "band";
 }
 
 /** A shaded span of x, or a vertical line when it has no `to`. */
@@ -61,8 +62,16 @@ function seriesOptions({ label, colour, kind = "line" }: ChartSeries, index: num
   const value = (_plot: uPlot, y: number | null) => y?.toLocaleString(locale, { maximumSignificantDigits: 5 }) ?? "";
   const common = { label, stroke, value, width: 1.4, points: { show: false } };
   if (kind === "points") return { ...common, paths: () => null, points: { show: true, size: 4, fill: stroke } };
+  if (kind === "band") return { ...common, width: 0.5 };
   if (kind === "bars") return { ...common, fill: stroke, paths: uPlot.paths.bars?.({ size: [0.7, 40] }) };
   return { ...common, dash: kind === "dashed" ? [5, 4] : undefined };
+}
+
+function bandsOf(series: ChartSeries[]): uPlot.Band[] {
+  const edges = series.flatMap(({ kind, colour }, index) => (kind === "band" ? { at: index + 1, colour } : []));
+  return edges
+    .filter((_, index) => index % 2 === 0)
+    .map(({ at, colour = categoryColour(at - 1) }) => ({ series: [at, at + 1], fill: `${colour}55` }));
 }
 
 function drawMarks(plot: uPlot, marks: ChartMark[]): void {
@@ -133,6 +142,7 @@ export function Chart(props: ChartProps) {
         },
         ...series.map(seriesOptions),
       ],
+      bands: bandsOf(series),
       hooks: { draw: [(chart) => drawMarks(chart, latest.current.marks ?? [])], setSelect: [select] },
     };
     plot.current = new uPlot(options, data, element);

@@ -24,7 +24,7 @@ import { formatDistance } from "../../lib/units";
 import { useTicking } from "../../lib/useInterval";
 import { AlarmBadges } from "./AlarmCard";
 import { AlarmMap } from "./AlarmMap";
-import { branchToIsolate, canDraw, IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
+import { branchToIsolate, canDraw, IsolationFacts, isolationTitle, sprawls, useIsolation } from "./Isolation";
 import { beganText, Cautions, isRanked, SourceSection, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
 import { Found, Trail, updateAlarm, Workflow } from "./Workflow";
@@ -107,6 +107,7 @@ function OneAlarm({ alarm }: { alarm: Alarm }) {
   const evidence = alarm.evidence.find(({ id }) => `${id}` === query.evidence);
   const branch = branchToIsolate(alarm, query.branch);
   const isolation = useIsolation(alarm, branch);
+  const valvesShown = query.valves ? query.valves === "shown" : !sprawls(isolation.value);
   const mark = useAction(([lon, lat]: LonLat) =>
     updateAlarm(alarm, { found: { lon, lat } }).then(() => setPlacing(false)),
   );
@@ -116,7 +117,7 @@ function OneAlarm({ alarm }: { alarm: Alarm }) {
     <AlarmMap
       alarm={alarm}
       evidence={evidence}
-      isolation={query.valves === "hidden" || evidence ? undefined : isolation.value}
+      isolation={valvesShown && !evidence ? isolation.value : undefined}
       branch={query.branch}
       highlight={hovered}
       onClick={placing ? mark.run : undefined}
@@ -139,8 +140,8 @@ function OneAlarm({ alarm }: { alarm: Alarm }) {
   const onMap = canDraw(isolation.value) && (
     <Checkbox
       label={t("On the map", "在地图上显示")}
-      value={query.valves !== "hidden"}
-      onChange={(shown) => setQuery({ valves: shown ? null : "hidden" })}
+      value={valvesShown}
+      onChange={(shown) => setQuery({ valves: shown ? "shown" : "hidden" })}
     />
   );
   const began = beganText(alarm, alarm.sources.includes("wave"));

@@ -16,13 +16,14 @@ export interface Isolation {
   isolated: boolean;
   message: string;
   valves: { id: string; pipe: string; lon: number; lat: number }[];
-  pipes: { pipe: string }[];
+  pipes: { pipe: string; from_m: number; to_m: number; reason: "shut" | "downstream" }[];
   pipe_count: number;
   length_m: number;
   geometry: StretchFeatures | null;
 }
 
 const MOST_VALVES_DRAWN = 30;
+const LONGEST_SHUT_M = 10_000;
 
 export const VALVE_LEGEND = {
   label: t("Valve to close", "需关闭的阀门"),
@@ -59,6 +60,12 @@ export function canDraw(isolation: Isolation | undefined): boolean {
   return Boolean(isolation?.valves.length && isolation.valves.length <= MOST_VALVES_DRAWN);
 }
 
+/** So much lies between the valves that the region would be a speck beside it. It is drawn only on request. */
+export function sprawls(isolation: Isolation | undefined): boolean {
+  const shut = isolation?.pipes.filter(({ reason }) => reason === "shut") ?? [];
+  return shut.reduce((sum, { from_m, to_m }) => sum + to_m - from_m, 0) > LONGEST_SHUT_M;
+}
+
 export function isolationPoints(isolation: Isolation | undefined): LonLat[] {
   return isolation?.valves.map(lonLatOf) ?? [];
 }
@@ -93,7 +100,9 @@ export function IsolationFacts({ isolation, most }: { isolation: Isolation; most
   );
   return (
     <>
-      <p class={isolation.valves_known && !isolation.isolated ? "notice warning" : "muted"}>{isolation.message}</p>
+      <p class={isolation.valves_known && (!isolation.isolated || sprawls(isolation)) ? "notice warning" : "muted"}>
+        {isolation.message}
+      </p>
       <Facts
         items={[
           [t("Valves", "关闭阀门"), valves.length > 0 && <strong key="valves">{listed(valves, 3 * most)}</strong>],

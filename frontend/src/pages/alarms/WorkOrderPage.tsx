@@ -13,7 +13,7 @@ import { bore, formatDistance } from "../../lib/units";
 import { describeMaterial } from "../../map/PipeFinder";
 import { AlarmBadges } from "./AlarmCard";
 import { AlarmMap } from "./AlarmMap";
-import { branchToIsolate, IsolationFacts, isolationTitle, useIsolation } from "./Isolation";
+import { branchToIsolate, IsolationFacts, isolationTitle, sprawls, useIsolation } from "./Isolation";
 import { beganText, Cautions, isRanked, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
 import { alarmTitle, certaintyText, SOURCES, sizeText, whereText } from "./words";
@@ -84,7 +84,7 @@ function Sheet({ alarm }: { alarm: Alarm }) {
         />
       </div>
       <div class="sheet-map">
-        <AlarmMap still alarm={alarm} isolation={isolation.value} />
+        <AlarmMap still alarm={alarm} isolation={sprawls(isolation.value) ? undefined : isolation.value} />
       </div>
       {alarm.region.length > 0 && (
         <div class="sheet-columns">
