@@ -15,23 +15,6 @@ def pick_times(solution):
     return {pick["transmitter"]: datetime.fromisoformat(pick["time"]) for pick in solution["picks"]}
 
 
-def test_picks_move_and_are_rejected_by_keyboard(english, town):
-    located = town.locate_burst()
-    path = f"recordings/{located['recording']}/"
-    english.open(town.page(path))
-
-    for key in ("ArrowRight", "ArrowRight", "Shift+ArrowLeft"):
-        pick_of(english, "T2").press(key)
-    english.settle()
-    expect(result_of(english)).to_contain_text("Changed by admin")
-    moved = pick_times(town.get(path)["solution"]["result"])["T2"] - pick_times(located)["T2"]
-    assert moved.total_seconds() == pytest.approx(0.019, abs=0.0011)
-
-    expect(pick_of(english, "T2")).to_be_focused()
-    english.page.keyboard.press("Delete")
-    expect(result_of(english)).to_contain_text("3 / 4")
-
-
 def test_zoom_and_the_reference_method_survive_a_reload(english, town):
     located = town.locate_burst()
     path, page = f"recordings/{located['recording']}/", english.page
@@ -62,8 +45,8 @@ def test_zoom_and_the_reference_method_survive_a_reload(english, town):
     assert town.get(path)["solution"]["drawing"]["circle"]["radius_m"] == 300
 
 
-def test_typed_times_are_read_in_the_networks_zone(english, town):
-    times, page = pick_times(town.locate_burst()), english.page
+def test_typed_times_are_read_in_the_networks_zone(english, town, burst):
+    times, page = pick_times(burst), english.page
     english.open(town.page("recordings"))
     page.get_by_role("button", name="Type arrival times").click()
     page.get_by_label("Date and minute").fill(LOCAL_MINUTE.replace(" ", "T"))
@@ -95,12 +78,26 @@ def test_a_bad_file_says_why_and_a_readers_question_can_be_answered(english, tow
     expect(result_of(english)).to_contain_text("2026-03-02 04:00")
 
 
-def test_a_burst_simulated_on_a_clicked_pipe_is_located_and_marked(english, town):
+def test_a_burst_simulated_on_a_clicked_pipe_is_located_and_its_picks_move_by_keyboard(english, town):
     page = english.page
     english.open(town.page())
     search_map(english, "N11").get_by_role("button", name="Close").click()
     click_map(english)
     page.get_by_role("button", name="Simulate a burst here").click()
     expect(result_of(english).locator("strong")).to_contain_text("Pipe N11")
+    expect(page.locator(".wave-key")).to_contain_text("Predicted")
+
+    path = re.findall(r"recordings/\d+", page.url)[0] + "/"
+    before = pick_times(town.get(path)["solution"]["result"])["T2"]
+    for key in ("ArrowRight", "ArrowRight", "Shift+ArrowLeft"):
+        pick_of(english, "T2").press(key)
+    english.settle()
+    expect(result_of(english)).to_contain_text("Changed by admin")
+    moved = pick_times(town.get(path)["solution"]["result"])["T2"] - before
+    assert moved.total_seconds() == pytest.approx(0.019, abs=0.0011)
+    expect(pick_of(english, "T2")).to_be_focused()
+    page.keyboard.press("Delete")
+    expect(result_of(english)).to_contain_text("3 / 4")
+
     page.get_by_role("link", name=re.compile(r"^Alarm \d+$")).click()
     expect(page.locator("h1")).to_contain_text("Simulated")

@@ -39,7 +39,7 @@ def test_pipes_are_found_by_id_coordinates_or_keyboard_in_the_chosen_units_and_l
     expect(details).to_contain_text(re.compile("管道 N21.*内径7.9 in"))
 
 
-def test_a_basemap_chosen_in_the_settings_is_drawn(english, town):
+def test_a_chosen_basemap_is_drawn_and_a_name_with_markup_stays_text(english, town):
     """The application's own icon stands in for every tile."""
     page, icon = english.page, "/static/app/favicon.svg"
     english.open(town.page("settings"))
@@ -55,10 +55,8 @@ def test_a_basemap_chosen_in_the_settings_is_drawn(english, town):
         page.get_by_role("button", name="Save").first.click()
         expect(page.locator(".basemap img").first).to_have_attribute("src", re.compile(asked))
 
-
-def test_a_name_with_markup_stays_text_on_the_map(english, town):
     name, (lon, lat) = "<i id=planted>T5</i>", corner(1, 1)
     town.client.post(f"networks/{town.id}/transmitters/", json={"name": name, "lon": lon, "lat": lat})
-    english.open(town.page())
-    expect(english.page.locator(".marker-label", has_text=name)).to_be_visible()
-    expect(english.page.locator("#planted")).to_have_count(0)
+    english.follow(town.page())
+    expect(page.locator(".marker-label", has_text=name)).to_be_visible()
+    expect(page.locator("#planted")).to_have_count(0)

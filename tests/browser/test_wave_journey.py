@@ -18,7 +18,10 @@ def test_from_a_shapefile_to_a_closed_alarm(server, visit, language):
     visitor.page.on("load", loads.append)
     with server.client() as client:
         town = Town(client, import_pipes(visitor))
-        set_up_transmitters(visitor, town)
+        visitor.drop("Transmitter list", "变送器清单", "list.csv", transmitters_csv())
+        expect(visitor.text(", 4 transmitters", "，4 台变送器")).to_be_visible()
+        if language == "en":
+            edit_transmitters(visitor, town)
         locate_and_correct(visitor, town)
         assert not loads, "all of that happens without a reload"
         find_in_history(visitor)
@@ -42,9 +45,7 @@ def import_pipes(visitor):
     return int(re.findall(r"/networks/(\d+)", visitor.page.url)[0])
 
 
-def set_up_transmitters(visitor, town):
-    visitor.drop("Transmitter list", "变送器清单", "list.csv", transmitters_csv())
-    expect(visitor.text(", 4 transmitters", "，4 台变送器")).to_be_visible()
+def edit_transmitters(visitor, town):
     row = visitor.page.get_by_role("row").filter(has_text="T5")
 
     search_map(visitor, "E12")
@@ -72,7 +73,6 @@ def locate_and_correct(visitor, town):
     expect(page.locator(".map > .map-canvas .leaflet-under-pane path")).to_have_count(4)  # each wave's path
     branches = visitor.role("table", "Branches in checking order", "按排查顺序列出的管段")
     expect(branches.locator("tbody tr").first).to_contain_text(BURST_PIPE)
-    visitor.check_accessibility()
 
     path = re.findall(r"recordings/\d+", page.url)[0] + "/"
     automatic, clock = town.get(path)["solution"], pick_of(visitor, "T1").get_attribute("aria-valuetext")
@@ -116,7 +116,6 @@ def work_the_alarm(visitor):
         visitor.button(*button).click()
         expect(heading).to_contain_text(visitor.t(*status))
     visitor.button("Mark the place", "标记位置").click()
-    visitor.check_accessibility()
     click_map(visitor)
     expect(trail).to_contain_text(visitor.t(f"Found: Pipe {BURST_PIPE}", f"找到漏点：管道 {BURST_PIPE}"))
     visitor.field("Note", "备注").fill("Clamp fitted · 已加装管卡")

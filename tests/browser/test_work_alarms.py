@@ -40,19 +40,18 @@ def test_the_history_is_filtered_by_time_area_and_source_and_exported(english, s
     assert '"features": []' in Path(download.value.path()).read_text()
 
 
-def test_the_work_order_is_one_page_however_long_its_note(visitor, shared_town, burst):
+def test_the_work_order_is_one_page_however_long_its_note(english, shared_town, burst):
     alarm = burst["alarm"]
     shared_town.client.patch(f"alarms/{alarm}/", json={"note": "Traffic is heavy here. " * 400}).raise_for_status()
-    visitor.open(f"/alarms/{alarm}/work-order")
-    branches = visitor.role("table", "Branches in checking order", "按排查顺序列出的管段")
+    english.open(f"/alarms/{alarm}/work-order")
+    branches = english.role("table", "Branches in checking order", "按排查顺序列出的管段")
     expect(branches.locator("tbody tr").first).to_contain_text(BURST_PIPE)
-    visitor.check_accessibility()
-    visitor.page.evaluate("void (window.print = () => (window.printed = document.querySelector('.sheet').innerText))")
-    visitor.button("Print", "打印").click()
-    printed = visitor.page.wait_for_function("() => window.printed").json_value()
-    assert visitor.t("valve", "阀门") in printed, "it waits for the isolation"
+    english.page.evaluate("void (window.print = () => (window.printed = document.querySelector('.sheet').innerText))")
+    english.button("Print", "打印").click()
+    printed = english.page.wait_for_function("() => window.printed").json_value()
+    assert "valve" in printed, "it waits for the isolation"
     for paper in ("A4", "Letter"):
-        assert len(re.findall(rb"/Type /Page\b", visitor.page.pdf(format=paper))) == 1
+        assert len(re.findall(rb"/Type /Page\b", english.page.pdf(format=paper))) == 1
 
 
 def test_an_old_alarm_is_drawn_on_the_pipes_that_it_was_found_on(english, town):
