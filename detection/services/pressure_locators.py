@@ -32,6 +32,7 @@ _KINDS: dict[str, Any] = {
 }
 _SOLVING = Text("Running the model", "正在运行模型")
 _USUAL_TRILATERATION_SENSORS = 3
+_COMPARED = ("r2", "mse", "mean_r2", "mean_mse", "held", "median_nodes")
 
 
 def is_current(locator: PressureLocator, setup: Setup) -> bool:
@@ -159,9 +160,7 @@ def compare(run: jobs.Run, sets: Sequence[Sequence[str]]) -> list[dict[str, Any]
             text = Text(f"Training set {index + 1} of {len(sets)}", f"正在训练第 {index + 1} 组（共 {len(sets)} 组）")
             progress = run.stage(text, index / len(sets), (index + 1) / len(sets))
             report = trilateration.train_trilateration(simulator, on_a_plane_m(setup.node_lonlat), 0, progress).report
-            scores.append(
-                {"sensors": names} | {key: report[key] for key in ("r2", "mse", "mean_r2", "mean_mse", "held")}
-            )
+            scores.append({"sensors": names} | {key: report[key] for key in _COMPARED})
     return scores
 
 

@@ -34,9 +34,12 @@ def section(visitor, en, zh):
 def test_readings_become_an_alarm_and_two_periods_a_map(visitor, modelled):
     page = visitor.page
     visitor.open(modelled.page("pressure"))
-    expect(visitor.link("Upload SCADA readings", "上传 SCADA 读数")).to_be_visible()
-    modelled.upload("readings/", export(START_S + 4 * DAY_S, LEAK_S + 2 * DAY_S, names={"J22": "学校 <b>"}))
+    visitor.link("Upload SCADA readings", "上传 SCADA 读数").click()
+    readings = export(START_S + 4 * DAY_S, LEAK_S + 2 * DAY_S, names={"J22": "学校 <b>"})
+    visitor.drop("File of readings", "读数文件", "scada.csv", readings)
+    expect(page.locator(".notice.good")).to_be_visible()
 
+    visitor.link("SCADA pressures", "SCADA 压力").click()
     visitor.link("Give them their junctions", "为其指定节点").click()
     junction = visitor.field("Model id of 学校 <b>", "学校 <b> 在模型中的编号")
     junction.fill("J22")
@@ -54,7 +57,8 @@ def test_readings_become_an_alarm_and_two_periods_a_map(visitor, modelled):
     expect(answer).to_contain_text(LEAK_PIPE)
     visitor.check_accessibility()
 
-    visitor.open(modelled.page("pressure?view=locate"))
+    visitor.follow(modelled.page("pressure"))
+    visitor.button("Before and during", "前后对比").click()
     mark_period(visitor, 0.2, 0.6)
     mark_period(visitor, 0.8, 0.99)
     expect(answer).to_contain_text(LEAK_PIPE)
@@ -91,6 +95,6 @@ def test_typed_pressures_zones_and_sites_need_no_readings(english, modelled):
     page.get_by_label("Method").select_option("zones")
     expect(answer).to_contain_text("Zone")
 
-    english.open(modelled.page("placement?kind=pressure"))
+    english.follow(modelled.page("placement?kind=pressure"))
     page.get_by_role("button", name="Propose sites").click()
     expect(page.get_by_role("table", name="Proposed sites").locator("tbody tr")).to_have_count(4)

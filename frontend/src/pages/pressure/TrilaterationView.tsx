@@ -25,6 +25,7 @@ interface Score {
   mean_r2: number;
   mean_mse: number;
   held: number;
+  median_nodes: number;
 }
 
 interface Report extends Score {
@@ -33,6 +34,7 @@ interface Report extends Score {
 }
 
 const HELD = t("Burst in the answer", "结果含爆管点");
+const SIZE = t("Junctions in it", "结果节点数");
 
 export function TrilaterationView({ state, reload }: ViewProps) {
   const engineer = can(useNetwork(), "engineer");
@@ -100,6 +102,7 @@ function Scores({ locator: { sensors, report } }: { locator: Locator<Report> }) 
           [t("Mean R²", "平均 R²"), formatNumber(report.mean_r2, 3)],
           [t("Mean MSE", "平均 MSE"), formatNumber(report.mean_mse, 4)],
           [HELD, formatPercent(report.held)],
+          [SIZE, formatNumber(report.median_nodes)],
         ]}
       />
       <Table
@@ -167,6 +170,7 @@ function Comparison({ engineer }: { engineer: boolean }) {
             { title: "R²", numeric: true, cell: ({ mean_r2 }) => formatNumber(mean_r2, 3) },
             { title: "MSE", numeric: true, cell: ({ mean_mse }) => formatNumber(mean_mse, 4) },
             { title: HELD, numeric: true, cell: ({ held }) => formatPercent(held) },
+            { title: SIZE, numeric: true, cell: ({ median_nodes }) => formatNumber(median_nodes) },
           ]}
         />
       )}
