@@ -18,7 +18,8 @@ _REFINE_DAYS = 3.0
 _SETTLE_DAYS = 0.5  # a fall must be measured this long before it is matched to a leak
 _ABRUPT_DAYS = 0.25
 _OPENING_DAYS = 4.0
-_RETURN_DAYS = 7.0
+_RETURN_DAYS, _DEEP_RETURN_DAYS = 2.0, 10.0
+_DEEP_SHARE = 0.2  # of mean inflow
 _GONE = 0.35  # a leak is over when no more than this share of it is left
 _FITS = 3.0  # standard deviations between a fall and the leak that it ends
 
@@ -122,7 +123,8 @@ class Ledger:
     def _undone_by(self, rise: Event) -> Event | None:
         """Supply that comes back after an interruption, or customers after a holiday, are no burst."""
         for fall in reversed([*self._stray, *self._falls]):
-            recent = 0 <= rise.onset - fall.onset <= _RETURN_DAYS * self._model.per_day
+            days = _DEEP_RETURN_DAYS if -fall.flow_lps > _DEEP_SHARE * self._model.mean_lps else _RETURN_DAYS
+            recent = 0 <= rise.onset - fall.onset <= days * self._model.per_day
             if recent and all(_misfit(account, fall) > _FITS for account in self.running):
                 (self._falls if fall in self._falls else self._stray).remove(fall)
                 return fall

@@ -153,7 +153,8 @@ class _Watch:
     def _test(self, now: int) -> float:
         """Raise or update an alarm, and return the last day's estimate."""
         estimate_lps, _ = self._estimate(0, now)
-        if self._episode is None and abs(estimate_lps) > self._threshold_lps:
+        falling = self._episode is not None and self._episode.leak is None
+        if (abs(estimate_lps) if self._episode is None else estimate_lps * falling) > self._threshold_lps:
             self._episode = self._begin(now, estimate_lps)
         if episode := self._episode:
             flow_lps, sigma_lps = self._estimate(episode.onset, now)
@@ -166,13 +167,15 @@ class _Watch:
                 self.leaks[episode.leak] = replace(leak, sizes=(*leak.sizes, size))
         return estimate_lps
 
-    def _begin(self, now: int, estimate_lps: float) -> _Episode:
-        """The onset is the hour from which the weighted residuals are most significant."""
-        rows = np.arange(now, max(now - 2 * WINDOW_HOURS, -1), -1)
-        known = np.isfinite(self._residuals[rows])
-        weights = known / self._variances[self.clock.slot[rows]]
+    def _onset(self, earliest: int, now: int, sign: float) -> int:
+        """The hour from which the weighted residuals are most significant."""
+        rows = np.arange(now, max(earliest, 0) - 1, -1)
+        weights = np.isfinite(self._residuals[rows]) / self._variances[self.clock.slot[rows]]
         scores = np.cumsum(weights * np.nan_to_num(self._residuals[rows])) / np.sqrt(np.cumsum(weights) + 1e-12)
-        onset = int(rows[np.argmax(np.sign(estimate_lps) * scores)])
+        return int(rows[np.argmax(sign * scores)])
+
+    def _begin(self, now: int, estimate_lps: float) -> _Episode:
+        onset = self._onset(now - 2 * WINDOW_HOURS, now, np.sign(estimate_lps))
         if estimate_lps < 0:
             return _Episode(onset, now, None)
         detected_s = float(self._hours.known_s[now])
@@ -197,11 +200,13 @@ class _Watch:
                 self.leaks[episode.leak] = replace(self.leaks[episode.leak], repaired_s=known_s, repair_seen_s=known_s)
             return
         self._settled_lps += episode.flow_lps
+        if episode.flow_lps < 0:
+            self._match(Drop(self._start_s(self._onset(episode.onset, now, -1)), known_s, -episode.flow_lps))
+        elif episode.leak is not None:
+            self._last_rise_s = known_s
         self._residuals[: now + 1] -= episode.flow_lps
-        if episode.flow_lps > 0:
-            self._last_rise_s = known_s if episode.leak is not None else self._last_rise_s
-            return
-        fall = Drop(self._start_s(episode.onset), known_s, -episode.flow_lps)
+
+    def _match(self, fall: Drop) -> None:
         self.drops.append(fall)
         misfits = {
             index: abs(leak.sizes[-1].flow_lps - fall.flow_lps)
@@ -210,7 +215,7 @@ class _Watch:
         }
         if misfits and min(misfits.values()) < fall.flow_lps / 2 + self._threshold_lps:
             index = min(misfits, key=misfits.__getitem__)
-            self.leaks[index] = replace(self.leaks[index], repaired_s=fall.started_s, repair_seen_s=known_s)
+            self.leaks[index] = replace(self.leaks[index], repaired_s=fall.started_s, repair_seen_s=fall.detected_s)
 
     def _start_s(self, index: int) -> float:
         return float(self._hours.time_s[index] - HOUR_S)

@@ -22,8 +22,8 @@ _ROUNDS_PER_DAY = 8
 _WEDNESDAY = 2
 _SPIKE_SCORE, _SLOWING_SCORE = 8.0, 3.0
 _EIGHT_IN_TEN = 0.84
-# Log-odds against a day being an unannounced holiday or working day, and against a change of the clocks
-_OTHER_DAY_ODDS, _CLOCK_ODDS = 4.0, 12.0
+# Log-odds against an unannounced holiday or working day, a change of the clocks, and a burst at a given hour
+_OTHER_DAY_ODDS, _CLOCK_ODDS, _BURST_ODDS = 4.0, 12.0, 9.0
 
 
 def track(balance: Balance, settings: FlowSettings, progress: Progress = no_progress) -> Report:
@@ -135,7 +135,7 @@ class Tracker:
         for sign, (step, growth) in self._changes.strongest(now).items():
             best = max(step, growth, key=lambda change: change.score)
             slowing = sign < 0 and best is growth and self._model.means[growth.onset, SLOPE] > 0
-            old = now - best.onset >= self._ages or best is growth
+            old = now - best.onset >= self._ages or slowing
             large = slowing or abs(best.flow_lps) >= self._changes.least_lps
             if old and large and best.score >= (_SLOWING_SCORE if slowing else self._limits[-1]):
                 self._accept(sign, step, day_start, now)
@@ -145,7 +145,7 @@ class Tracker:
     def _accept(self, sign: int, step: Change, day_start: int, now: int) -> bool:
         """Adopt the change, unless a holiday or a change of the clocks explains today better."""
         gain, _, _ = self._other_day(day_start, now + 1)
-        if gain > 0 and gain > self._changes.step_gain(step, now) - 5:
+        if gain > 0 and gain > self._changes.step_gain(step, now) - _BURST_ODDS:
             return False
         self._changes.accept(sign, now)
         self._ordinary = False
@@ -175,15 +175,16 @@ class Tracker:
     def _close_day(self, start: int, stop: int) -> None:
         model = self._model
         gain, inputs, shift = self._other_day(start, stop)
+        mostly_read = np.isfinite(self._unmetered[start:stop]).mean() >= 0.75
         # The same weekday unusual twice running is a new habit, which must be learnt.
-        if gain > 0 and (shift or self._clock.day[start] - 7 not in self._unusual_days):
+        if gain > 0 and mostly_read and (shift or self._clock.day[start] - 7 not in self._unusual_days):
             self._unusual_days.add(int(self._clock.day[start]))
             model.inputs[start:stop] = inputs
             model.run(start, stop)
             self._profile.shift(shift)
         elif not self._clock.holiday[start]:
             self._learn(start, stop)
-            if self._ordinary and np.isfinite(self._unmetered[start:stop]).mean() >= 0.75:
+            if self._ordinary and mostly_read:
                 self._thresholds.add_day(self._highest)
         self._note_spikes(start, stop)
         self._days_watched += 1

@@ -84,7 +84,8 @@ def run(args: argparse.Namespace) -> None:
             print_json(alarm)
         else:
             print(_sentence(alarm))
-    if not alarms and not args.json:
+    watched = any(np.isfinite(report.trace.forecast_lps).any() for report in reports.values())
+    if watched and not alarms and not args.json:
         print("No leak was found.")
 
 

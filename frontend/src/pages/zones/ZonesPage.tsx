@@ -48,7 +48,7 @@ function Ranking({ zones }: { zones: Zone[] }) {
         <Table
           label={t("Zones", "分区")}
           rows={zones}
-          onHover={setPointed}
+          onHover={(zone: Zone | null) => setPointed(zone)}
           onOpen={({ id }) => navigate(`/${path}/${id}`)}
           columns={[
             { title: t("Zone", "分区"), cell: ({ id, name }) => <a href={`/${path}/${id}`}>{name}</a> },

@@ -28,8 +28,8 @@ export function InflowChart({ trace, ...rest }: TraceProps) {
       yLabel={flow.symbol}
       height={240}
       series={[
-        { label: t("Forecast, high", "预测上限"), values: edge(BAND_SIGMAS), colour: BAND_COLOUR, kind: "dashed" },
-        { label: t("Forecast, low", "预测下限"), values: edge(-BAND_SIGMAS), colour: BAND_COLOUR, kind: "dashed" },
+        { label: t("Forecast, high", "预测上限"), values: edge(BAND_SIGMAS), colour: BAND_COLOUR, kind: "band" },
+        { label: t("Forecast, low", "预测下限"), values: edge(-BAND_SIGMAS), colour: BAND_COLOUR, kind: "band" },
         { label: t("Without the leaks", "无漏损时"), values: shown(trace.expected_lps), colour: COLOURS.good },
         { label: t("Inflow", "进水量"), values: shown(trace.inflow_lps), colour: COLOURS.ink },
       ]}
