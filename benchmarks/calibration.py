@@ -50,7 +50,7 @@ def known_events(library: DelayLibrary, bursts: list[Burst]) -> list[KnownEvent]
 def score(library: DelayLibrary, bursts: list[Burst], method: Method) -> str:
     waveforms = build_waveform_library(library) if method == "auto" else None
     outcomes = [
-        judge(library.network, truth, locate(library, channels, method, waveforms=waveforms), 0.0)
+        judge(library.network, truth, locate(library, channels, method, waveforms=waveforms))
         for truth, channels in bursts
     ]
     error_m, held, region_m = np.array([(one.error_m, one.in_region, one.region_m) for one in outcomes]).T

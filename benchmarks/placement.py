@@ -13,7 +13,7 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from benchmarks.moc import Ground, Outflow, pressures_pa
-from benchmarks.wave_cases import AFTER_S, LEAD_S, STEP_S, Recipe, _logged
+from benchmarks.wave_cases import AFTER_S, LEAD_S, STEP_S, Recipe, logged
 from detection.formats.series import Channel
 from detection.waves.coverage import Coverage, DesignBurst
 from detection.waves.locate import locate
@@ -31,6 +31,7 @@ from networks.physics.waveform_library import build_waveform_library
 ADDED, TANKS = 6, 3
 FLOW_LPS, OPENING_S = (2.0, 30.0), (0.02, 0.3)
 HIGHEST_DROP_PA = 300e3
+COARSER = 2  # than the other cases' time step, which makes the solver four times as fast
 
 
 def anywhere(network: PipeNetwork, random: np.random.Generator) -> Place:
@@ -61,9 +62,9 @@ def record(ground: Ground, sites: Sequence[Site], place: Place, random: np.rando
     nodes = [int(ground.ends[site.place.edge, int(site.place.offset_m > 0)]) for site in sites]
     ground, node = ground.split(place.edge, place.offset_m)
     outflow = Outflow(node, [0, opening_s, 2 * AFTER_S], [0, flow_m3s, flow_m3s])
-    wave_pa = pressures_pa(ground, [outflow], nodes, AFTER_S, STEP_S)
+    wave_pa = pressures_pa(ground, [outflow], nodes, AFTER_S, COARSER * STEP_S).repeat(COARSER, axis=1)
     no_taps = np.zeros((len(sites), 1))
-    time_s, values_pa = _logged(wave_pa - wave_pa[:, :1], no_taps, LEAD_S, Recipe("", len(sites)), random)
+    time_s, values_pa = logged(wave_pa - wave_pa[:, :1], no_taps, LEAD_S, Recipe("", len(sites)), random)
     return {
         site.id: Channel(site.id, "pressure", time_s, values, "kPa")
         for site, values in zip(sites, values_pa, strict=True)
