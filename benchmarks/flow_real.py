@@ -60,7 +60,7 @@ def smallest_step_lps(channel: Channel, settings: FlowSettings) -> float:
 
 def table(channels: tuple[Channel, ...], settings: FlowSettings, *, steps: bool) -> None:
     print(f"{settings.method}, {settings.false_alarms_per_year:g} false alarms a year; flows in L/s")
-    print(f"{'':8}" + "".join(f"{title:>12}" for title in ("inflow", "MAE", "four weeks", "alarms/month", "promised")))
+    print(f"{'':8}" + "".join(f"{title:>14}" for title in ("inflow", "MAE", "four weeks", "alarms/month", "promised")))
     rows = []
     for channel in channels:
         report = watch(channel, settings)
@@ -70,8 +70,8 @@ def table(channels: tuple[Channel, ...], settings: FlowSettings, *, steps: bool)
             [1000 * channel.values.mean(), *forecast_errors_lps(report.trace), len(report.leaks) / months, promised_lps]
         )
         step = f"   smallest step {smallest_step_lps(channel, settings):.2f}" if steps else ""
-        print(f"{channel.name:8}" + "".join(f"{value:12.3f}" for value in rows[-1]) + step, flush=True)
-    print(f"{'mean':8}" + "".join(f"{value:12.3f}" for value in np.mean(rows, axis=0)))
+        print(f"{channel.name:8}" + "".join(f"{value:14.3f}" for value in rows[-1]) + step, flush=True)
+    print(f"{'mean':8}" + "".join(f"{value:14.3f}" for value in np.mean(rows, axis=0)))
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 python -m benchmarks.flow_replay SHARED [--method auto lssvm]     SHARED holds cases/ and score_replay.py
 python -m benchmarks.flow_replay SHARED --seed 1 2 3 ...          simulated years with 17 leaks
+python -m benchmarks.flow_replay SHARED --seed 1 2 3 ... --false-alarms 1 4 12     the same years without leaks
 """
 
 import argparse
@@ -28,6 +29,7 @@ from networks.times import to_iso
 _COUNTS = ("large_leaks", "large_detected", "small_leaks", "small_detected", "extra_alarms")
 _MEDIANS = ("burst_median_delay_h", "burst_median_size_error")
 _WEATHER = (0.0, 0.01, 0.02)
+_ZONE = Zone("AB", ((1, "IN"),))
 
 
 def score(shared: Path, leaks: Path, flows: Path, alarms: list[dict[str, Any]]) -> dict[str, Any]:
@@ -85,10 +87,20 @@ def simulated(shared: Path, method: str, seeds: Sequence[int]) -> None:
     for seed in seeds:
         made, weather = draw_leaks(seed), _WEATHER[seed % len(_WEATHER)]
         channels = {"IN": inflow(365, made, seed=seed, weather=weather)}
-        scores = score_year(shared, made, evaluate(Zone("AB", ((1, "IN"),)), channels, FlowSettings(method)).leaks)
+        scores = score_year(shared, made, evaluate(_ZONE, channels, FlowSettings(method)).leaks)
         total.update({name: scores[name] for name in _COUNTS})
         print(f"{method}, seed {seed}, weather {weather:.0%}: {scores}", flush=True)
     print(f"{method}, {len(seeds)} years: {dict(total)}")
+
+
+def leak_free(rate: float, seeds: Sequence[int]) -> None:
+    """What a setting of the sensitivity delivers."""
+    years = [inflow(365, seed=seed, weather=_WEATHER[seed % len(_WEATHER)], step_s=3600) for seed in seeds]
+    reports = [evaluate(_ZONE, {"IN": year}, FlowSettings("auto", rate)) for year in years]
+    alarms, smallest_lps = np.mean([(len(report.leaks), report.smallest_leak_lps[rate]) for report in reports], axis=0)
+    print(
+        f"set to {rate:g} false alarms a year: {alarms:.1f} raised, smallest burst {smallest_lps:.2f} L/s", flush=True
+    )
 
 
 def main() -> None:
@@ -96,8 +108,11 @@ def main() -> None:
     parser.add_argument("shared", type=Path)
     parser.add_argument("--method", nargs="+", choices=METHODS, default=METHODS)
     parser.add_argument("--seed", type=int, nargs="+", default=[])
+    parser.add_argument("--false-alarms", type=float, nargs="+", default=[])
     args = parser.parse_args()
-    for method in args.method:
+    for rate in args.false_alarms:
+        leak_free(rate, args.seed or [0])
+    for method in () if args.false_alarms else args.method:
         if args.seed:
             simulated(args.shared, method, args.seed)
         else:

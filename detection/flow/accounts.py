@@ -66,12 +66,12 @@ class Sharing:
         times = {event.onset for event in events if not event.is_step}
         for account in accounts:
             times |= {account.onset, account.inherited or account.onset, (account.repair or [account.onset])[0]}
-        for start, stop in pairwise([*sorted(times), None]):
+        for start, stop in pairwise([*sorted(times), now + 1]):
             before = self.growing
-            self._pass(start, [event.kind for event in events if event.onset == start], slope(stop or now + 1))
+            self._pass(start, [event.kind for event in events if event.onset == start], slope(stop))
             self._since = start
             self.growth_since = self.growth_since if self.growing == before else start
-            if stop is not None:
+            if start < max(times):
                 self._totals |= self._shared(stop)
                 for newest in self.growing[-1:]:
                     self._slopes[newest] = max(slope(stop) - sum(list(self._slopes.values())[:-1]), 0.0)

@@ -21,6 +21,8 @@ _OPENING_DAYS = 4.0
 _RETURN_DAYS, _DEEP_RETURN_DAYS = 2.0, 10.0
 _DEEP_SHARE = 0.2  # of mean inflow
 _GONE = 0.35  # a leak is over when no more than this share of it is left
+# A leak swings with the pressure, and growth takes in the creep of others. The filter knows of neither.
+_PRESSURE_SHARE, _GROWTH_SHARE = 0.03, 0.1
 _FITS = 3.0  # standard deviations between a fall and the leak that it ends
 
 
@@ -80,8 +82,9 @@ class Ledger:
                 account.grown_sigma_lps = hypot(level_sigma_lps, 0.3 * account.grown_lps * (len(growing) > 1))
             # Steps close together are each uncertain, but their sum is known as well as the level is.
             most_lps = np.inf if account.grown_lps else hypot(level_sigma_lps, model.sigma(account.onset, LEVEL))
-            size = Size(float(self._balance.known_s[now]), account.flow_lps, min(account.sigma_lps, most_lps))
-            account.sizes.append(size)
+            shares_lps = _PRESSURE_SHARE * account.flow_lps, _GROWTH_SHARE * account.grown_lps
+            sigma_lps = hypot(min(account.sigma_lps, most_lps), *shares_lps)
+            account.sizes.append(Size(float(self._balance.known_s[now]), account.flow_lps, sigma_lps))
             largest_lps = max(account.full_lps, account.sizes[0].flow_lps)
             if now > account.detected and account.flow_lps <= _GONE * largest_lps and account not in growing:
                 account.repair = now, now
@@ -207,5 +210,7 @@ class Ledger:
 
 
 def _misfit(account: Account, fall: Event) -> float:
+    if -fall.flow_lps < account.flow_lps / 2:  # however uncertain its size, a leak is not called over lightly
+        return np.inf
     doubt_lps = hypot(account.sigma_lps, fall.sigma_lps, 0.12 * fall.flow_lps, 1e-6)
     return abs(account.flow_lps + fall.flow_lps) / doubt_lps

@@ -20,6 +20,7 @@ from networks.physics.arrays import Floats, Progress, no_progress
 STEPS_S = (300.0, 600.0, 900.0, 1800.0, HOUR_S)
 WINDOW_HOURS = 24
 _LEAK_FREE_DAYS = 90
+_TUNING_DAYS = 28
 _SAME_LEAK_S = 7 * DAY_S
 
 
@@ -135,7 +136,7 @@ class _Watch:
             forecast = self._ratio * self._hours.metered_lps[start:stop]
             errors = self._week - self._ratio * self._metered_week
         else:
-            if self.clock.day[start] >= self._tuned_day + 7:
+            if self.clock.day[start] >= self._tuned_day + _TUNING_DAYS:
                 self._tuning, self._tuned_day = None, int(self.clock.day[start])
             machine = WeekMachine(self._week, self._tuning)
             self._tuning, errors = machine.tuning, machine.errors_lps()

@@ -48,7 +48,7 @@ class Tracker:
         self._per_day = round(DAY_S / balance.step_s)
         self._per_hour = self._per_day // 24
         first = learning[-1][1]
-        self._metered = np.zeros(len(balance.time_s))
+        self._metered: Floats = np.zeros(len(balance.time_s))
         if balance.metered_lps is not None:
             self._metered = meter_ratio(balance.inflow_lps[:first], balance.metered_lps[:first]) * balance.metered_lps
         self._unmetered = balance.inflow_lps - self._metered
@@ -119,7 +119,7 @@ class Tracker:
             scores, precisions = (values[:, :, LEVEL] for values in self._model.look_back(start, stop, self._ages))
             signed = standard(scores, precisions)
             signed[:, : self._per_hour] = 0
-            self._chart(start, stop, scores[:, self._per_day - 1], precisions[:, self._per_day - 1])
+            self._chart(start, stop, scores, precisions)
             self._highest = np.maximum(self._highest, signed.max(axis=0))
             ratios = np.abs(signed) / self._limits * (np.abs(scores) >= self._changes.least_lps * precisions)
             for offset in np.flatnonzero(ratios.max(axis=1) >= 1):
@@ -165,6 +165,12 @@ class Tracker:
         return max(gains, key=lambda reading: reading[0])
 
     def _chart(self, start: int, stop: int, scores: Floats, precisions: Floats) -> None:
+        """Chart the step of a day ago. Where one is already known a further one cannot be judged, so move aside."""
+        ages = [self._per_day - 1, self._per_day - 1 - 3 * self._per_hour]
+        aside = precisions[:, ages[1]] > 2 * precisions[:, ages[0]]
+        scores, precisions = (
+            np.where(aside, values[:, ages[1]], values[:, ages[0]]) for values in (scores, precisions)
+        )
         sigma_lps = np.where(precisions > 1e-12, np.maximum(precisions, 1e-12) ** -0.5, np.nan)
         rows = slice(start, stop)
         self._day_sigma_lps[rows] = sigma_lps

@@ -85,7 +85,7 @@ def _as_evidence(zone: Zone, leak: Leak, now_s: float) -> evidence.Report:
 
 def _as_report(item: Evidence) -> evidence.Report:
     values: dict[str, Any] = {field.name: getattr(item, field.name) for field in fields(evidence.Report)}
-    return evidence.Report(**values | {"region": ()})
+    return replace(evidence.Report(**values), region=())
 
 
 def record_notices(zone: Zone, report: Report) -> None:

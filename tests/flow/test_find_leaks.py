@@ -1,11 +1,14 @@
 """The default method on simulated zones."""
 
+import json
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from benchmarks.flow_years import MadeLeak, inflow
 from detection.flow.evaluate import evaluate
@@ -13,6 +16,8 @@ from detection.flow.night import night_flows
 from detection.flow.result import DAY_S
 from detection.flow.zone import METHODS, FlowSettings, Zone
 from tests.flow.helpers import between, day, only, overwritten, watch
+
+_FACTORS = (np.nan, 0, -1, 0.7, 1.3, 3.6, 1000)  # a gap, a dead or reversed meter, wrong units
 
 
 @pytest.mark.parametrize("step_s", [300, 900, 3600])
@@ -112,6 +117,25 @@ def test_customer_meters_tell_a_small_leak_from_wild_demand(method):
 @pytest.mark.parametrize(("days", "flow_m3s"), [(0.011, 0.01), (3, 0.01), (10, 0.0), (10, 0.01), (10, -0.01)])
 def test_short_and_constant_records_raise_nothing(method, days, flow_m3s):
     assert not watch(overwritten(inflow(days), 0, 99, flow_m3s), method=method).leaks
+
+
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=6)
+@given(
+    faults=st.lists(
+        st.tuples(st.floats(0.1, 20), st.floats(0.01, 6), st.sampled_from(_FACTORS)), min_size=2, max_size=6
+    )
+)
+def test_wild_readings_give_orderly_results(method, faults):
+    channel = inflow(20, step_s=1800)
+    for start, days, factor in faults:
+        channel = replace(channel, values=channel.values * np.where(between(channel, start, start + days), factor, 1))
+    report = watch(only(channel, np.isfinite(channel.values)), method=method)
+    json.dumps([report.diagnostics, *(leak.to_stored() for leak in report.leaks)], allow_nan=False)
+    for leak in report.leaks:
+        assert leak.started_s < leak.detected_s == leak.sizes[0].time_s
+        assert leak.started_s <= (leak.repaired_s or np.inf)
+        assert leak.lost_m3(channel.time_s[-1]) >= 0
 
 
 def test_night_flow_rises_by_the_leak():
