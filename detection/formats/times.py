@@ -117,7 +117,8 @@ class TimeReader:
             times, header = written[index], self.table.header(index)
             has_zone = times.offset_us is not None or zone_in(header) is not None
             is_own = not vocabulary.NOT_THE_READINGS_TIME.within(header)
-            return times.basis == "dated", is_own, self.table.cells[index].n_unique() > 1, has_zone, -index
+            varies = len(written) > 1 and self.table.cells[index].n_unique() > 1
+            return times.basis == "dated", is_own, varies, has_zone, -index
 
         best = max(written, key=merit, default=indices[0])
         if best not in written or (written[best].basis == "clock" and self._is_serial_date(indices[0])):

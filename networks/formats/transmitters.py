@@ -38,7 +38,7 @@ _HEADERS = {
 }
 _PAIRS = (("lon", "lat"), ("x", "y"))
 _HEADER_WITHIN = 30
-_NEAR_M = 2_000.0
+_NEAR_M, _ASTRAY_M = 2_000.0, 500_000.0
 _ANGLE = re.compile(r"(\d+)\s*[°度]\s*(\d+(?:\.\d+)?)\s*['′分]\s*(?:(\d+(?:\.\d+)?)\s*(?:\"|′′|''|秒))?")
 
 
@@ -184,11 +184,14 @@ def _on_network(listing: _Listing, network: PipeNetwork) -> Floats:
     along = network.lonlat(edge, network.length_m[edge] * (np.arange(len(edge)) * 0.618 % 1))
     tree = KDTree(to_plane(network, np.vstack([network.vertices, along])))
 
-    def distance_m(lonlat: Floats) -> float:
+    def distances_m(lonlat: Floats) -> Floats:
         on_earth = (np.abs(lonlat) <= (180, 90)).all(axis=1)
         away_m = np.full(len(lonlat), np.inf)
         away_m[on_earth] = tree.query(to_plane(network, lonlat[on_earth]))[0]
-        return float(np.quantile(away_m, 0.5, method="lower"))
+        return away_m
+
+    def distance_m(lonlat: Floats) -> float:
+        return float(np.quantile(distances_m(lonlat), 0.5, method="lower"))
 
     readings = [frame.lonlat(listing.xy) for frame in frames]
     # On a small local grid a swapped reading also lands among the pipes, so it must be clearly nearer.
@@ -202,8 +205,11 @@ def _on_network(listing: _Listing, network: PipeNetwork) -> Floats:
             f"变送器均远离管网（第一台位于 {x:.8g}, {y:.8g}）。"
             "请使用 WGS84 经纬度或管网自身坐标系的 x、y，并检查该坐标系。",
         )
-    for row in np.array(listing.rows)[~(np.abs(readings[best]) <= (180, 90)).all(axis=1)][:1]:
-        raise InputError(f"Row {row} is not a place on Earth. Mend it.", f"第 {row} 行的坐标无效。请修正。")
+    for row in np.array(listing.rows)[distances_m(readings[best]) > _ASTRAY_M][:1]:
+        raise InputError(
+            f"Row {row} is far from the pipes, or not a place on Earth. Mend or remove it.",
+            f"第 {row} 行的坐标远离管网或无效。请修正或删除该行。",
+        )
     return readings[best]
 
 

@@ -116,3 +116,8 @@ def test_a_workbook_with_a_far_corner_is_refused_before_it_is_loaded(tmp_path, n
 def test_an_old_excel_workbook(network):
     (row,) = read_transmitters(EXCEL_97, network)
     assert (row.id, (row.lon, row.lat)) == ("PT01", pytest.approx(lonlat(10, 0), abs=1e-7))
+
+
+def test_a_row_of_totals_is_not_a_transmitter(tmp_path, network):
+    with pytest.raises(InputError, match="Row 4 is far"):
+        read_text(tmp_path, network, "id,x,y\nT1,450010,4420000\nT2,450190,4420000\nTotal,900200,8840000\n")
