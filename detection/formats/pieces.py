@@ -43,6 +43,7 @@ class Contents:
     pieces: list[Piece]
     rows: int
     day_first: bool | None  # if its dates prove it
+    timezone: str | None  # if it states one by name
 
 
 def read_pieces(source: Source, table: Table, options: SeriesOptions, notes: Notes) -> Contents:
@@ -52,8 +53,10 @@ def read_pieces(source: Source, table: Table, options: SeriesOptions, notes: Not
     reader = TimeReader(table, columns, marks, options, notes)
     bad = bad_rows(table, columns, notes)
     pieces, timed_anywhere, day_first = [], np.zeros(len(table.lines), bool), None
+    timezone = None
     for block in columns.blocks:
         times = reader.read(block.times)
+        timezone = timezone or getattr(times.zone, "key", None)
         numbers = {index: read_numbers(table, index, marks[index]) for index in block.values}
         has_reading = np.any([np.isfinite(values) for values, _ in numbers.values()], axis=0)
         timed = _timed_rows(table, block, times, has_reading, notes)
@@ -77,7 +80,7 @@ def read_pieces(source: Source, table: Table, options: SeriesOptions, notes: Not
                     kept = without_sentinels(values[rows[part]], notes.at(logger or table.label(index)))
                     about = (source, table.titles, index, header, logger or tag, unit or stated or tagged, times.basis)
                     pieces.append(Piece(*about, time_us[part], kept))
-    return Contents(pieces, int(timed_anywhere.sum()), day_first)
+    return Contents(pieces, int(timed_anywhere.sum()), day_first, timezone)
 
 
 def _timed_rows(table: Table, block: Block, times: Times, has_reading: Bools, notes: Notes) -> Bools:

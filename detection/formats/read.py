@@ -41,7 +41,8 @@ def read_series(path: Path, options: SeriesOptions = DEFAULT_OPTIONS) -> Series:
     )
     if not any(len(channel.values) for channel in channels):
         raise InputError("The file has no readings. Export it again.", "文件中没有读数。请重新导出。")
-    return Series(channels, sum(table.rows for table in contents), zero_us is not None, notes.warnings())
+    rows, timezone = sum(table.rows for table in contents), next(filter(None, (t.timezone for t in contents)), None)
+    return Series(channels, rows, zero_us is not None, notes.warnings(), timezone)
 
 
 def _read_sources(sources: Sequence[Source], options: SeriesOptions, notes: Notes) -> list[Contents]:

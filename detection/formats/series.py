@@ -32,3 +32,4 @@ class Series:
     rows: int
     dated: bool = True  # false when the file has relative times only
     warnings: tuple[Text, ...] = ()
+    timezone: str | None = None  # the IANA zone that the file states for itself

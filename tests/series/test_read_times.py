@@ -170,3 +170,10 @@ def test_an_unnamed_time_column_is_asked_for(read):
     with asks("time_column"):
         read(content)
     assert values(read(content, time_column="X")) == {"P1": [5, 4, 5]}
+
+
+@pytest.mark.parametrize(
+    ("header", "zone"), [("time (Europe/Rome)", "Europe/Rome"), ("time (UTC+8)", None), ("time", None)]
+)
+def test_a_zone_that_the_file_names_is_passed_on(read, header, zone):
+    assert read(table(["2026-01-05 08:00"], header), timezone="Asia/Tokyo").timezone == zone
