@@ -57,7 +57,7 @@ class Table:
         self, model: Model, layout: Layout, readings: Readings, step_s: float, from_s: float, to_s: float
     ) -> None:
         self._step_s = step_s
-        self._time_s = np.arange(np.floor(from_s / step_s), np.ceil(to_s / step_s)) * step_s
+        self._time_s = np.arange(np.floor(from_s / step_s) - _STUCK_SAMPLES, np.ceil(to_s / step_s)) * step_s
         self._pressure_m = self._columns(layout.pressures, readings.pressures) / PA_PER_M
         self._pressure_m[self._pressure_m <= 0] = np.nan  # what a dead transmitter reports
         self._flow_m3s = self._columns(layout.flows, readings.flows)
@@ -94,11 +94,13 @@ class Table:
         commonest = sorted(states.values(), key=len, reverse=True)[:_MOST_PUMP_STATES]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # means of silent gauges are NaN, as they should be
-            return [self._block(np.array(group), clock_offset_s) for group in sorted(commonest) if len(group) > 1]
+            stuck = _stuck(self._pressure_m[min(rows[0], rows[-1] + 1 - _STUCK_SAMPLES) : rows[-1] + 1])
+            blocks = [self._block(np.array(g), stuck, clock_offset_s) for g in sorted(commonest) if len(g) > 1]
+        return [block for block in blocks if np.isfinite(block.values[: len(stuck)]).any()]
 
-    def _block(self, rows: Ints, clock_offset_s: float) -> Block:
-        time_s = self._time_s[rows]
-        pressure_m = _filled(_without_faults(self._pressure_m[rows]))
+    def _block(self, rows: Ints, stuck: Bools, clock_offset_s: float) -> Block:
+        time_s, pressure_m = self._time_s[rows], self._pressure_m[rows]
+        pressure_m = _filled(np.where(stuck | _stuck(pressure_m) | _spikes(pressure_m), np.nan, pressure_m))
         flow_m3s = _filled(self._flow_m3s[rows])
         filling_m3s, filling_variance = self._filling(rows)
         mean_m3s = flow_m3s.mean(axis=0)
@@ -136,16 +138,19 @@ def _running_m3s(model: Model, link: int) -> float:
     return _RUNNING_SHARE * float(np.median(model.curves[link][0])) if link in model.curves else _RUNNING_M3S
 
 
-def _without_faults(pressure_m: Floats) -> Floats:
-    """Leave out lone spikes, and a gauge that does not move at all."""
+def _stuck(pressure_m: Floats) -> Bools:
+    """For each gauge, whether it gave one value over and over."""
+    enough = np.isfinite(pressure_m).sum(axis=0) >= _STUCK_SAMPLES
+    return np.asarray(enough & (np.nanmax(pressure_m, axis=0) == np.nanmin(pressure_m, axis=0)))
+
+
+def _spikes(pressure_m: Floats) -> Bools:
     faulty: Bools = np.zeros(pressure_m.shape, bool)
     rise, fall = pressure_m[1:-1] - pressure_m[:-2], pressure_m[1:-1] - pressure_m[2:]
     spike = (rise * fall > 0) & (np.minimum(np.abs(rise), np.abs(fall)) > _SPIKE_M)
     # A dip that many gauges share is real, and the flow meters saw it too.
     faulty[1:-1] = spike & (spike.sum(axis=1, keepdims=True) == 1)
-    if len(pressure_m) >= _STUCK_SAMPLES:
-        faulty |= np.nanmax(pressure_m, axis=0) == np.nanmin(pressure_m, axis=0)
-    return np.where(faulty, np.nan, pressure_m)
+    return faulty
 
 
 def _filled(table: Floats) -> Floats:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from detection.pressure.claims import SETTLING_S, owner
+from detection.pressure.onsets import date_steps
 from detection.pressure.sites import Match, Sites
 from detection.pressure.tracks import Change, Track
 from detection.pressure.window import DAY_S, Background, Columns, Fit, Window
@@ -21,7 +23,6 @@ _CORRELATED_NOISE = 2.0  # neighbouring blocks share errors, and so say less tha
 _SLOW_CHANGES = (((True, 3), (False, 25)), ((False, 8), (True, 50)), ((True, 3), (False, 50)))
 _REPAIRED_SHARE = 0.35
 _SHADOW = 0.001
-_SETTLING_S = 4 * DAY_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,17 +75,17 @@ class Explainer:
         """`slow` also looks for changes that take days to show."""
         for track in self.tracks:
             if track.evidence > _BENDING_EVIDENCE or track.base_m3s > self.least_m3s:
-                track.keep_bending(now_s, self.least_m3s / 20)
+                track.keep_bending(now_s, self.least_m3s / 20, 3 * self.sites.usual_m3s)
         self.refit(fresh=True)
         day = int(now_s // DAY_S)
         self._unsure = {
-            t for t in self._active if now_s - t.started_s < _SETTLING_S or (slow and (day + t.number) % 3 == 0)
+            t for t in self._active if now_s - t.started_s < SETTLING_S or (slow and (day + t.number) % 3 == 0)
         }
         searches = moves = 0
         for round_ in range(_ROUNDS):
             if self._end_repaired(now_s):
                 self.refit()
-            if self._drop_onset_blocks() | relinearise():
+            if date_steps(self.window, self.fit, self.sites, self._active, self.least_m3s) | relinearise():
                 self.refit(fresh=True)
             last = round_ == _ROUNDS - 1
             if self._place_tracks(now_s, may_move=not last and moves < 3):
@@ -106,6 +107,8 @@ class Explainer:
         tracks = [self._active[index] for index in indices]
         gains = {t: np.log(t.probability.max() / max(t.probability[t.site], 1e-300)) for t in tracks}
         needless = [t for t in tracks if t.evidence < _KEPT_EVIDENCE and abs(t.base_m3s) < self.least_m3s / 2]
+        if self._stirred(now_s):
+            needless = [track for track in needless if now_s - track.started_s < SETTLING_S]
         self._unsure = {track for track in tracks if gains[track] > _MOVE_GAIN or track in needless}
         if not may_move:
             return False
@@ -122,11 +125,19 @@ class Explainer:
     def _weigh(self, track: Track, match: Match) -> None:
         track.evidence = self.sites.evidence(match)
         strength, likelihood = float(match.strength.max()), match.log_likelihood
-        if abs(track.base_m3s) < self.least_m3s / 10 or strength >= track.memory_strength:
-            track.memory, track.memory_strength = likelihood, strength
-        else:
+        settled = abs(track.base_m3s) >= self.least_m3s / 10
+        # A repair shows a leak's place as sharply as a burst does, and may correct it.
+        elsewhere = settled and track.ended_s is None and not self.sites.agree(track.memory, likelihood)
+        if elsewhere or (settled and track.evidence < _KEPT_EVIDENCE):
+            # The window says nothing of this leak, or speaks of another, which the search will find.
+            likelihood = track.memory
+        elif settled and strength < track.memory_strength:
             likelihood = likelihood + (1 - strength / track.memory_strength) * track.memory
-        track.probability = self.sites.probability(likelihood)
+        else:
+            track.memory, track.memory_strength = likelihood, strength
+        if track.site < self.sites.pipes and settled:  # weeks of a leak do not turn into a gauge's fault
+            likelihood = np.where(np.arange(len(likelihood)) < self.sites.pipes, likelihood, -1e4)
+        track.probability = self.sites.probability(likelihood + track.hint)
 
     def _merge_fall(self, fall: Track, now_s: float) -> bool:
         """A negative leak beside a real one is that one's repair."""
@@ -145,8 +156,9 @@ class Explainer:
     def _search(self, now_s: float, onsets_s: Sequence[float], slow: bool) -> bool:
         starts_s = self.window.spans_s[self.window.slots, 0]
         steps_s = [*starts_s[-3:-2], *(s for s in onsets_s if now_s - DAY_S * 2 < s < starts_s[-1])]
+        steps_s += [track.started_s for track in self._gauge_tracks() if now_s - track.started_s < SETTLING_S]
         changes = [Change(time_s, True, 0.0) for time_s in steps_s]
-        if slow:
+        if slow and not self._stirred(now_s):
             turn = _SLOW_CHANGES[int(now_s // DAY_S) % len(_SLOW_CHANGES)]
             changes += [Change(max(now_s - age_d * DAY_S, self.window.start_s), abrupt, 0.0) for abrupt, age_d in turn]
         best = max(self._proposals(changes), key=lambda proposal: proposal.evidence)
@@ -158,16 +170,26 @@ class Explainer:
         if best.evidence < _NEW_EVIDENCE or abs(size_m3s) < self.least_m3s / 5:
             return False
         best.change.sd_m3s = 3 * max(abs(size_m3s), self.least_m3s) / best.peak
-        if (owner := self._owner(best)) is not None:
-            self._amend(owner, best.change)
-            self._unsure.add(owner)
+        if (known := owner(self.tracks, best.change, best.match, now_s, self.least_m3s)) is not None:
+            known.changes.insert(0, best.change)
+            known.started_s = min(known.started_s, best.change.time_s)
+            self._unsure.update([known, *self._gauge_tracks()])
+            self.refit()
             return True
-        probability = self.sites.probability(best.match.log_likelihood)
-        self.tracks.append(Track(self.next_number, site, best.change.time_s, [best.change], probability))
+        track = Track(self.next_number, site, best.change.time_s, [best.change], np.empty(0))
+        if site < self.sites.pipes and size_m3s > 0:
+            self._move_to_fallen_gauge(track, best.match, now_s)
+        track.probability = self.sites.probability(best.match.log_likelihood + track.hint)
+        self.tracks.append(track)
         self.next_number += 1
         self._unsure.update(self.tracks)
         self.refit()
         return True
+
+    def _stirred(self, now_s: float) -> bool:
+        """Until a large step has settled, its misfit would pass for slow changes elsewhere."""
+        steps = (change for track in self._active for change in track.changes if change.abrupt)
+        return any(now_s - step.time_s < 1.5 * DAY_S and abs(step.size_m3s) > 5 * self.least_m3s for step in steps)
 
     def _proposals(self, changes: Sequence[Change]) -> list[_Proposal]:
         shapes = np.array([change.shape(self.window.spans_s) for change in changes])
@@ -185,7 +207,7 @@ class Explainer:
         """The error in a strong leak's signature comes and goes with it, so a change in step with it proves less."""
         slots, shadows = self.window.slots, np.zeros(len(shapes))
         varying = shapes[:, slots] - shapes[:, slots].mean(axis=1, keepdims=True)
-        for track in self._active:
+        for track in (track for track in self._active if track.site < self.sites.pipes):
             course = track.course(self.window.spans_s)[slots]
             course -= course.mean()
             alike = (varying @ course) ** 2 / np.maximum(np.sum(varying**2, axis=1) * (course @ course), 1e-300)
@@ -197,40 +219,31 @@ class Explainer:
         site = self.sites.first_guess(rough.match)
         steps_s = [self.window.start_s, *starts_s[1:].tolist()]
         changes = [Change(time_s, True, 0.0) for time_s in steps_s]
-        changes += [Change(time_s, False, 0.0) for time_s in steps_s[::2] if time_s < now_s - DAY_S]
+        # Only a leak grows fast. A fall, or a gauge's shift, that is a few days old is a step.
+        growing = site < self.sites.pipes and rough.match.size_m3s[site] > 0
+        latest_s = now_s - (DAY_S if growing else SETTLING_S)
+        changes += [Change(time_s, False, 0.0) for time_s in steps_s[::2] if time_s < latest_s]
+        if self._stirred(now_s):
+            changes = [change for change in changes if now_s - change.time_s < SETTLING_S] or [rough.change]
         shapes = np.array([change.shape(self.window.spans_s) for change in changes])
         strength = self.fit.strengths(self.sites.places[site], shapes) / self._noise
         # One sharp step is less likely than a slow rise that fits as well.
         best = changes[int(np.argmax(strength - 4.0 * np.array([change.abrupt for change in changes])))]
         return self._proposals([best])[0]
 
-    def _owner(self, proposal: _Proposal) -> Track | None:
-        """The known leak that a change belongs to, if any."""
-        claims = {track: self._claim(track, proposal.change, proposal.match) for track in self.tracks}
-        return max((track for track in claims if claims[track] > 0), key=claims.__getitem__, default=None)
+    def _move_to_fallen_gauge(self, leak: Track, match: Match, now_s: float) -> None:
+        """A burst in a quiet branch lowers its gauge far more than the tangent says, and is first taken for a fault.
 
-    def _claim(self, track: Track, change: Change, match: Match) -> float:
-        """Log odds that the change is this leak's and not a new one's."""
-        if track.ended_s is not None and change.time_s >= track.ended_s - DAY_S / 2:
-            return -np.inf
-        near = np.union1d(np.flatnonzero(track.probability > 0.02), [track.site])
-        site = near[np.argmax(match.log_odds[near])]
-        fit, size_m3s, flow_m3s = float(match.log_likelihood[site]), match.size_m3s[site], track.flow_m3s(change.time_s)
-        if change.abrupt and flow_m3s and 0.5 < -size_m3s / flow_m3s < 2:
-            return fit + 8 + 0.1 * float(match.strength.max()) / match.softness  # a repair, seen from a rough place
-        age_s = change.time_s - track.started_s
-        bursts = change.abrupt and abs(size_m3s) > max(2 * self.least_m3s, track.growth_m3s / 3)
-        if bursts and abs(age_s) > DAY_S / 2 and (size_m3s > 0 or -size_m3s > 2 * flow_m3s):
-            return -np.inf
-        growing = track.growth_m3s > max(size_m3s, self.least_m3s) / 10
-        if size_m3s > 0 and age_s > _SETTLING_S and not growing:
-            return -np.inf  # a second leak next to the first is news of its own
-        return fit + (6 if age_s < _SETTLING_S or abs(size_m3s) < 0.1 * flow_m3s else 3)
+        That track stays to take up the tangent's error, so what the gauge says of the place is kept as a hint.
+        """
+        for track in self._gauge_tracks():
+            if abs(track.started_s - leak.started_s) < DAY_S and track.flow_m3s(now_s) < -5 * self.least_m3s:
+                field = self.window.field
+                leak.hint = self.sites.beside(track.site, self.window.gram[field, field], match)
+                leak.site = int(np.argmax(match.log_likelihood + leak.hint))
 
-    def _amend(self, track: Track, change: Change) -> None:
-        track.changes.insert(0, change)
-        track.started_s = min(track.started_s, change.time_s)
-        self.refit()
+    def _gauge_tracks(self) -> list[Track]:
+        return [track for track in self.tracks if track.site >= self.sites.pipes]
 
     def _end_repaired(self, now_s: float) -> bool:
         """A leak that has fallen in a step to a fraction of its flow is over."""
@@ -241,35 +254,8 @@ class Explainer:
                 before_m3s = track.flow_m3s(
                     fall.time_s - DAY_S / 4 if fall.time_s > track.started_s + DAY_S else fall.time_s
                 )
-                if before_m3s > self.least_m3s / 2 and abs(track.flow_m3s(now_s)) < _REPAIRED_SHARE * before_m3s:
-                    track.end(fall.time_s, self.least_m3s / 10)
+                after_m3s = track.flow_m3s(now_s)
+                if before_m3s > self.least_m3s / 2 and after_m3s < _REPAIRED_SHARE * before_m3s:
+                    track.end(fall.time_s, self.least_m3s / 10 + abs(after_m3s))
                     return True
         return False
-
-    def _drop_onset_blocks(self) -> bool:
-        """A large step falls somewhere inside a block, which then fits neither side. It still tells the hour."""
-        window, dropped = self.window, False
-        slots = window.slots
-        for track in self._active:
-            for change in track.changes:
-                ending = track.ended_s == change.time_s
-                size_m3s = -track.flow_m3s(change.time_s) if ending else change.size_m3s
-                after = int(np.searchsorted(window.spans_s[slots, 0], change.time_s))
-                if (
-                    change.dated
-                    or not change.abrupt
-                    or abs(size_m3s) < 2 * self.least_m3s
-                    or not 0 < after < len(slots) - 1
-                ):
-                    continue
-                for slot, stepped in ((slots[after - 1], 0.0), (slots[after], 1.0)):
-                    signature = window.rows[slot][:, window.field] @ self.sites.places[track.site] * size_m3s
-                    share = stepped + signature @ self.fit.residuals[slot] / max(signature @ signature, 1e-9)
-                    change.time_s += (stepped - float(np.clip(share, 0, 1))) * float(np.ptp(window.spans_s[slot]))
-                    window.remove(slot)
-                if ending:
-                    track.ended_s = change.time_s
-                elif abs(track.started_s - change.time_s) < DAY_S / 2:
-                    track.started_s = change.time_s
-                change.dated, dropped, slots = True, True, window.slots
-        return dropped

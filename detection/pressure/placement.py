@@ -42,7 +42,7 @@ def propose(simulator: Simulator, count: int, candidates: Ints | None = None, pr
     flow_m3s = usual_leak_m3s(model)
     response = Lineariser(model, head_readings(model, nodes)).response(simulator.state, span_m3s=flow_m3s / 6)
     leaks = random.choice(len(model.pipes), min(_LEAKS, len(model.pipes)), replace=False, p=pipe_prior(model))
-    apart_m = np.array([model.pipe_distances_m(pipe)[leaks] for pipe in leaks.tolist()])
+    apart_m = model.pipe_distances_m(leaks)[:, leaks]
     apart_m = np.minimum(apart_m, apart_m[np.isfinite(apart_m)].max()).astype(np.float32)
     signatures = flow_m3s * (model.pipe_shares[leaks] @ response.to_outflow.T).T
     passing = passing_changes(model, response, simulator.condition.demand_m3s)

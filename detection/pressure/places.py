@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from detection.pressure.sites import pipe_prior
 from networks.physics.arrays import Floats
 from networks.physics.hydraulics import Model
 from networks.physics.network import Stretch
@@ -11,6 +12,7 @@ from networks.physics.network import Stretch
 REACH_M = 300.0  # how far along the pipes a crew listens on one visit
 COVERAGE = 0.9
 _TRIED_PIPES = 12
+_BLURRED_SHARE, _BLUR_M = 0.3, 120.0
 _MOST_STRETCHES = 2000
 
 
@@ -23,10 +25,24 @@ class Whereabouts:
     region: tuple[Stretch, ...]
 
 
+def blurred(model: Model, probability: Floats) -> Floats:
+    """Move part of each likely pipe's probability to the pipes around it.
+
+    Where the model is locally wrong, or another leak grows nearby, the readings point sharply at a neighbour.
+    Without this, a tracked leak's 90% region held it about half of the time on simulated years.
+    """
+    likeliest = np.argsort(-probability)[:_TRIED_PIPES]
+    around = np.exp(-model.pipe_distances_m(likeliest, 5 * _BLUR_M) / _BLUR_M) * pipe_prior(model)
+    moved = _BLURRED_SHARE * probability[likeliest]
+    spread = probability + moved @ (around / around.sum(axis=1, keepdims=True))
+    spread[likeliest] -= moved
+    return np.asarray(spread)
+
+
 def whereabouts(model: Model, probability: Floats) -> Whereabouts:
     """`probability` is over `model.pipes`. The pipe to go to is the one with the least walk expected from it."""
-    likeliest = np.argsort(-probability)[:_TRIED_PIPES].tolist()
-    apart_m = np.array([model.pipe_distances_m(pipe) for pipe in likeliest])
+    likeliest = np.argsort(-probability)[:_TRIED_PIPES]
+    apart_m = model.pipe_distances_m(likeliest, REACH_M)
     reached = (apart_m <= REACH_M) @ probability
     best = int(np.argmax(reached - np.minimum(apart_m / REACH_M, 1.0) @ probability))
     return Whereabouts(model.link_id[model.pipes[likeliest[best]]], float(reached[best]), region(model, probability))

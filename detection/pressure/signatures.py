@@ -115,9 +115,11 @@ def rank(
     odds, size_m3s = log_odds(scale + _SIGNATURE_DOUBT * float(change @ change - left) / np.sqrt(seen.sum()))
     best = int(np.argmax(odds))
     flow = max(float(size_m3s[best]), 0.0)
+    # Less demand with a leak elsewhere can fit a rise at every sensor, but swapped periods are likelier.
+    fell = (before_m - during_m > noise_m).any()
     return Ranking(
         probability=special.softmax(odds),
         flow_m3s=flow,
-        seen=bool(special.logsumexp(log_odds(scale)[0]) > _SEEN_EVIDENCE),
+        seen=bool(fell and special.logsumexp(log_odds(scale)[0]) > _SEEN_EVIDENCE),
         fits=bool(left < max(3.0 * seen.sum(), _POOR_FIT * change @ change)),
     )

@@ -64,5 +64,17 @@ class Sites:
         """The log odds of a change anywhere."""
         return float(special.logsumexp(match.log_odds + self.log_prior))
 
+    def beside(self, gauge_site: int, gram: Floats, match: Match) -> Floats:
+        """A log-likelihood that favours, among the pipes that fit, those that lower one gauge most."""
+        fall = -self.places[: self.pipes] @ (gram @ self.places[gauge_site])
+        share = fall / max(fall[match.log_likelihood[: self.pipes] > -4].max(initial=0.0), 1e-12)
+        short = np.clip(0.8 - share, 0.0, 1.0) / 0.15
+        return np.append(-(short**2) / 2, np.full(len(self.places) - self.pipes, -1e4))
+
+    def agree(self, earlier: Floats, later: Floats) -> bool:
+        """Whether two log-likelihoods may be of one place. The earlier is halved, as it may have been too sure."""
+        known = special.log_softmax(earlier / 2 + self.log_prior)
+        return bool(special.logsumexp(known + later) > special.logsumexp(self.log_prior + later) - 1.0)
+
     def probability(self, log_likelihood: Floats) -> Floats:
         return np.asarray(special.softmax(log_likelihood + self.log_prior))

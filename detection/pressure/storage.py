@@ -17,8 +17,8 @@ from detection.pressure.window import Window
 from networks.physics.arrays import pack, unpack
 from networks.physics.network import Stretch
 
-_KIND, FORMAT = "pressure tracker", 1
-_TRACK_ARRAYS = ("probability", "memory")
+_KIND, FORMAT = "pressure tracker", 2
+_TRACK_ARRAYS = ("probability", "memory", "hint")
 
 
 def tracker_to_bytes(tracker: Tracker) -> bytes:

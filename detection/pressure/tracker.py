@@ -8,7 +8,7 @@ from datetime import UTC, datetime, tzinfo
 
 import numpy as np
 
-from detection.pressure.alerts import Alert, review
+from detection.pressure.alerts import Alert, renumber, review
 from detection.pressure.blocks import Block, Table, common_step_s
 from detection.pressure.calibration import calibrate, drift_sd, usual_leak_m3s
 from detection.pressure.design import Basis, Design, Noise, learn_noise
@@ -20,6 +20,7 @@ from detection.pressure.twin import Twin
 from detection.pressure.window import DAY_S, WINDOW_S, Window
 from networks.messages import Text
 from networks.physics.arrays import Floats, Progress, no_progress
+from networks.physics.hydraulics_engine import NotConverged
 
 SPAN_S = 6 * 3600.0
 CALIBRATION_S = 3 * DAY_S
@@ -150,12 +151,17 @@ class Tracker:
         if daily:
             self._learn_noise()
         self._calibrate()
+        self.explainer.next_number = renumber(self.alerts, self.tracks, self.twin.model, self.explainer.next_number)
         review(self.alerts, self.tracks, self.twin.model, self.now_s, self.first_s, self.explainer.least_m3s, onsets_s)
         self.tracks[:] = [track for track in self.tracks if track.changes or track.ended_s is None]
 
     def design(self, block: Block) -> Design:
         leaks_m3s = self._leaks_m3s(np.array([[block.start_s, block.end_s]]))[0]
-        return Design.of(self.twin, self.basis, self.noise, block, self.errors, leaks_m3s)
+        try:
+            return Design.of(self.twin, self.basis, self.noise, block, self.errors, leaks_m3s)
+        except NotConverged:
+            # A trial leak may be more than its pipes can carry. The next fit corrects it from any tangent.
+            return Design.of(self.twin, self.basis, self.noise, block, self.errors, 0 * leaks_m3s)
 
     def _leaks_m3s(self, spans_s: Floats) -> Floats:
         """(spans, nodes)"""

@@ -56,6 +56,7 @@ class Track:
     # The sharpest log-likelihood of the sites so far, which outlasts the blocks that gave it.
     memory: Floats = field(default_factory=lambda: np.zeros(1))
     memory_strength: float = 0.0
+    hint: Floats = field(default_factory=lambda: np.zeros(1))  # a log-likelihood from outside the linear model
 
     def shapes(self, spans_s: Floats) -> Floats:
         """A repair ends every change, and the last change is then the step that takes away `base_m3s`."""
@@ -85,20 +86,20 @@ class Track:
         self.changes = [*kept, Change(time_s, True, 2 * abs(self.base_m3s) + least_sd_m3s, -self.base_m3s)]
         self.ended_s = time_s
 
-    def keep_bending(self, now_s: float, least_m3s: float) -> None:
+    def keep_bending(self, now_s: float, least_m3s: float, most_m3s: float) -> None:
         """A growing leak may speed up or level off at any time, and more so the faster it grows."""
         bends = sorted((change for change in self.changes if change.growing), key=lambda change: change.time_s)
         straight_s = float(np.clip((now_s - self.started_s) / 4, DAY_S / 2, _LONGEST_STRAIGHT_S))
         if self.ended_s is not None or not bends or now_s - bends[-1].time_s < 1.5 * straight_s:
             return
         slopes = np.cumsum([bend.size_m3s for bend in bends])
-        if len(bends) > 1 and slopes[-1] < _LEVEL_SHARE * slopes.max():
+        if len(bends) > 1 and slopes[-1] < _LEVEL_SHARE * max(slopes.max(), 0.0):
             # Held level from here on, it can no longer soak up the growth of a neighbour.
             for bend in bends:
                 bend.until_s = bends[-1].time_s
             self.changes.remove(bends[-1])
         elif abs(slopes[-1]) > least_m3s:
-            self.changes.append(Change(now_s - 0.5 * straight_s, False, 0.5 * abs(float(slopes[-1]))))
+            self.changes.append(Change(now_s - 0.5 * straight_s, False, 0.5 * min(abs(float(slopes[-1])), most_m3s)))
 
     def fold(self, time_s: float, least_m3s: float) -> float:
         """Move the window's start to `time_s`, and return by how much the flow changed up to then."""

@@ -53,7 +53,8 @@ class Window:
     @property
     def slots(self) -> Ints:
         """The filled ones, oldest first."""
-        return np.array(sorted(self.designs, key=lambda slot: self.designs[slot].block.start_s), dtype=np.int64)
+        filled = np.fromiter(self.designs, np.int64)
+        return filled[np.argsort(self.spans_s[filled, 0])]
 
     def add(self, design: Design) -> int:
         if len(self.designs) == len(self.spans_s):

@@ -33,8 +33,25 @@ def zone_layout(path: Path, zones: Sequence[Zone], meter_names: Sequence[str]) -
     return [complete_zone(model, zone, meter_names) for zone in zones]
 
 
+def read_pressures(args: argparse.Namespace) -> dict[str, Channel]:
+    """Also tries the model, so that a fault in either is told before the flows are worked through."""
+    if not args.pressures:
+        return {}
+    from networks.physics.hydraulics_engine import open_engine
+
+    pressures = read_channels(args, args.pressures, "pressure", args.pressure_unit, "--pressure-unit")
+    with open_engine(_source(Path(args.model))) as engine:
+        if not lay_out(engine.model, pressures, (), (), ()).pressures:
+            raise InputError(
+                "No column of the pressures is named as a junction of the model. Name each as its junction.",
+                "压力文件中没有任何一列与模型的节点同名。请用所在节点的编号命名各列。",
+            )
+    return pressures
+
+
 def extend(
     args: argparse.Namespace,
+    pressures: Mapping[str, Channel],
     zones: Sequence[Zone],
     reports: Mapping[str, Report],
     flows: Mapping[str, Channel],
@@ -49,15 +66,9 @@ def extend(
     from detection.pressure.twin import Twin
     from networks.physics.hydraulics_engine import open_engine
 
-    pressures = read_channels(args, args.pressures, "pressure", args.pressure_unit, "--pressure-unit")
     alarms = [FlowAlarm((name, i), name, leak) for name, r in reports.items() for i, leak in enumerate(r.leaks)]
     with open_engine(_source(Path(args.model))) as engine:
         layout = lay_out(engine.model, pressures, flows, levels, meters)
-        if not layout.pressures:
-            raise InputError(
-                "No column of the pressures is named as a junction of the model. Name each as its junction.",
-                "压力文件中没有任何一列与模型的节点同名。请用所在节点的编号命名各列。",
-            )
         readings = Readings(pressures, flows, levels, meters)
         tracker = follow(Twin(engine, layout), readings, alarms, timezone, progress)
     for remark in remarks(tracker, layout, readings, timezone):

@@ -81,19 +81,21 @@ class Model:
         links = links[np.argsort(self.length_m[links])]
         links = links[np.unique(np.sort(self.ends[links], axis=1), axis=0, return_index=True)[1]]
         size = len(self.node_id)
-        return sparse.csr_array((self.length_m[links] + 1e-3, tuple(self.ends[links].T)), shape=(size, size))
+        one_way = sparse.csr_array((self.length_m[links] + 1e-3, tuple(self.ends[links].T)), shape=(size, size))
+        return sparse.csr_array(one_way + one_way.T)
 
-    def node_distances_m(self, nodes: Ints) -> Floats:
-        """(len(nodes), all nodes), along the pipes."""
-        return np.asarray(csgraph.dijkstra(self._walks, directed=False, indices=nodes))
+    def node_distances_m(self, nodes: Ints, limit_m: float = np.inf) -> Floats:
+        """(len(nodes), all nodes), along the pipes; infinite beyond `limit_m`."""
+        return np.asarray(csgraph.dijkstra(self._walks, indices=nodes, limit=limit_m))
 
-    def pipe_distances_m(self, pipe: int) -> Floats:
-        """From the middle of one of `pipes`, given by its place in that list, to the middle of each."""
-        near_m = self.node_distances_m(self.ends[self.pipes[pipe]]).min(axis=0)
-        half_m = self.length_m[self.pipes] / 2
-        apart_m = near_m[self.ends[self.pipes]].min(axis=1) + half_m + half_m[pipe]
-        apart_m[pipe] = 0.0
-        return np.asarray(apart_m)
+    def pipe_distances_m(self, pipes: Ints | int, limit_m: float = np.inf) -> Floats:
+        """From the middle of some of `pipes`, given by their places in that list, to the middle of each."""
+        ends, half_m = self.ends[self.pipes], self.length_m[self.pipes] / 2
+        rows = np.atleast_1d(pipes)
+        near_m = self.node_distances_m(ends[rows].ravel(), limit_m).reshape(len(rows), 2, -1).min(axis=1)
+        apart_m = np.minimum(near_m[:, ends[:, 0]], near_m[:, ends[:, 1]]) + half_m + half_m[rows, None]
+        apart_m[np.arange(len(rows)), rows] = 0.0
+        return np.asarray(apart_m.reshape(*np.shape(pipes), -1))
 
     def components(self, joined: Bools) -> Ints:
         """A label for each node, shared by those that the `joined` links connect."""
