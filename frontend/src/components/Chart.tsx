@@ -4,6 +4,7 @@ import "uplot/dist/uPlot.min.css";
 import { categoryColour } from "../lib/colours";
 import { locale, t } from "../lib/i18n";
 import { formatTime, timeZone } from "../lib/time";
+import "./chart.css";
 
 export interface ChartSeries {
   label: string;
@@ -33,6 +34,8 @@ interface ChartProps {
   marks?: ChartMark[];
   legend?: boolean;
   logY?: boolean;
+  /** Keeps zero in view, for an amount whose small changes would otherwise look large. */
+  fromZero?: boolean;
   /** Dragging then chooses a span instead of zooming. */
   onSelect?(from: number, to: number): void;
 }
@@ -72,6 +75,10 @@ function bandsOf(series: ChartSeries[]): uPlot.Band[] {
   return edges
     .filter((_, index) => index % 2 === 0)
     .map(({ at, colour = categoryColour(at - 1) }) => ({ series: [at, at + 1], fill: `${colour}55` }));
+}
+
+function withZero(_plot: uPlot, min: number, max: number): uPlot.Range.MinMax {
+  return [Math.min(min, 0) * 1.1, Math.max(max, 0) * 1.1 || 1];
 }
 
 function drawMarks(plot: uPlot, marks: ChartMark[]): void {
@@ -130,7 +137,7 @@ export function Chart(props: ChartProps) {
       legend: { show: legend },
       cursor: { y: false, drag: { setScale: !props.onSelect } },
       tzDate: (time_s) => uPlot.tzDate(new Date(time_s * 1000), timeZone()),
-      scales: { x: { time: !xLabel }, y: logY ? { distr: 3 } : {} },
+      scales: { x: { time: !xLabel }, y: logY ? { distr: 3 } : props.fromZero ? { range: withZero } : {} },
       axes: [
         { ...AXIS, label: xLabel, size: 26, space: 90, values: xLabel ? (_, ticks) => ticks.map(tickText) : timeTicks },
         { ...AXIS, label: yLabel, size: 52, values: (_, ticks) => ticks.map(tickText) },

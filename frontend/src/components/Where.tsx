@@ -34,7 +34,14 @@ export function describePlace({ pipe, offset_m }: Pick<Position, "pipe" | "offse
   return t(`Pipe ${pipe}, ${offset} from its start`, `管道 ${pipe}，距起点 ${offset}`);
 }
 
+/** Pressures name a pipe, and say nothing of the place along it. */
+export function describeRoughly({ pipe }: Pick<Position, "pipe">): string {
+  return t(`Near pipe ${pipe}`, `管道 ${pipe} 附近`);
+}
+
 interface BestPointProps {
+  /** The place is known only as a pipe. */
+  rough?: boolean;
   best: Position;
   view: MapView;
   revision: number | null;
@@ -42,14 +49,14 @@ interface BestPointProps {
   more?: [string, ComponentChildren][];
 }
 
-export function BestPoint({ best, view, revision, more = [] }: BestPointProps) {
+export function BestPoint({ best, view, revision, rough, more = [] }: BestPointProps) {
   const localGrid = useRevision(revision)?.local_grid;
   return (
     <Facts
       items={[
         [
           isWide(searchLength(view)) ? t("First guess", "初步推测") : t("Best point", "最可能位置"),
-          <strong key="place">{describePlace(best)}</strong>,
+          <strong key="place">{rough ? describeRoughly(best) : describePlace(best)}</strong>,
         ],
         ...coordinateFacts({ ...best, ...view.own_coordinates }, localGrid),
         ...more,

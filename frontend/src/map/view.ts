@@ -8,6 +8,7 @@ import { toBounds } from "./geometry";
 import { PANES } from "./overlays";
 
 const CLOSEST_FIT = 17;
+const LABEL_PX = 24; // markers are named on their right
 const LINKED_VIEW = /^#(\d+(?:\.\d+)?)\/(-?\d+\.\d+)\/(-?\d+\.\d+)$/;
 const CALM = matchMedia("(prefers-reduced-motion: reduce)").matches;
 const INPUTS = ["pointerdown", "keydown", "wheel"];
@@ -51,7 +52,7 @@ export function show(map: L.Map, bbox: Bbox | undefined, animate: boolean): void
     margin.add([0, frame.querySelector<HTMLElement>(`:scope > ${part}`)?.offsetHeight ?? 0]);
   const paddings = {
     paddingTopLeft: covered(frame.matches(".still") ? ".map-inset" : ".pipe-finder search"),
-    paddingBottomRight: covered(".legend"),
+    paddingBottomRight: covered(".legend").add([LABEL_PX, 0]),
   };
   if (bbox) map.fitBounds(toBounds(bbox), { ...paddings, maxZoom: CLOSEST_FIT, animate });
   else map.setView([25, 60], 2);
@@ -109,6 +110,8 @@ export function useView(map: L.Map | undefined, fit: Bbox | undefined, refit: un
 
 /** Enter on the map in focus is a click on its middle, where a cross then shows. */
 export function clickOnEnter(map: L.Map): void {
+  // Leaflet takes the focus by script on a click, which :focus-visible mistakes for the keyboard.
+  map.on("keyup mousedown", ({ type }) => map.getContainer().toggleAttribute("data-keys", type === "keyup"));
   map.on("keypress", ({ originalEvent: { key, target } }) => {
     if (key !== "Enter" || target !== map.getContainer()) return;
     map.fire("click", { latlng: map.getCenter(), containerPoint: map.getSize().divideBy(2) });

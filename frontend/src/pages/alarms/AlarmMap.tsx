@@ -46,14 +46,15 @@ export function AlarmMap({ alarm, evidence, isolation, branch, highlight, ...res
   const pipe = usePipe(revision, branch ?? best?.pipe);
   const start = pipe?.lines[0]?.[0];
   const startLabel = t(`Start of ${pipe?.pipe}`, `${pipe?.pipe} 起点`);
-  const rings = ringsOf(area);
+  // A zone says nothing more once there is a region in it.
+  const rings = view.branches.length ? [] : ringsOf(area);
   const dissent = alarm.disagreements.length && !evidence ? alarm.evidence : [];
   const others = dissent.flatMap(({ best: point, source, withdrawn }) =>
     point && !withdrawn && point.pipe !== best?.pipe ? { at: lonLatOf(point), name: SOURCES[source] } : [],
   );
   const valves = canDraw(isolation);
   const points = [
-    ...(best ? [lonLatOf(best)] : view.branches.length ? [] : rings.flat()),
+    ...(best ? [lonLatOf(best)] : rings.flat()),
     ...(alarm.found ? [lonLatOf(alarm.found)] : []),
     ...others.map(({ at }) => at),
     ...(valves ? isolationPoints(isolation) : []),
@@ -70,9 +71,7 @@ export function AlarmMap({ alarm, evidence, isolation, branch, highlight, ...res
   ];
   return (
     <NetworkMap {...rest} inset revision={revision} fit={regionBbox(view, branch, points)} legend={legend}>
-      {rings.length > 0 && (
-        <Polygons items={[{ rings, colour: ZONE_LEGEND.colour, opacity: view.branches.length ? 0 : 0.12 }]} />
-      )}
+      {rings.length > 0 && <Polygons items={[{ rings, colour: ZONE_LEGEND.colour }]} />}
       {isolation && valves && <IsolationLayer isolation={isolation} />}
       {!rest.still && <TransmitterMarkers transmitters={transmitters.data} />}
       {start && <Marker at={start} title={startLabel} label={startLabel} shape="end" colour={COLOURS.ink} />}

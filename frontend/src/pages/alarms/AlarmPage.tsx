@@ -28,12 +28,14 @@ import { branchToIsolate, canDraw, IsolationFacts, isolationTitle, sprawls, useI
 import { beganText, Cautions, isRanked, SourceSection, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
 import { Found, Trail, updateAlarm, Workflow } from "./Workflow";
-import { alarmTitle, certaintyText, lostText, SOURCES, sizeText, sourcesText } from "./words";
+import { alarmTitle, certaintyText, isRough, lostText, sizeText, sourcesText } from "./words";
 
 const PANELS = import.meta.glob<ComponentType<{ alarm: Alarm }>>("../*/alarm-panel.tsx", {
   eager: true,
   import: "default",
 });
+
+const BRIEFLY = { wave: t("Waves", "压力波"), pressure: "SCADA", flow: t("Inflow", "流量") };
 
 function Summary({ alarm }: { alarm: Alarm }) {
   const { revision } = useNetwork();
@@ -81,12 +83,14 @@ function WhereToLook({
           value={`${evidence?.id ?? ""}`}
           options={[
             ["", t("Combined", "综合")],
-            ...placed.map(({ id, source }) => [`${id}`, SOURCES[source]] as const),
+            ...placed.map(({ id, source }) => [`${id}`, BRIEFLY[source]] as const),
           ]}
           onChange={(id) => setQuery({ evidence: id, branch: null })}
         />
       )}
-      {shown.best && <BestPoint best={shown.best} view={shown.map} revision={shown.revision} />}
+      {shown.best && (
+        <BestPoint best={shown.best} view={shown.map} revision={shown.revision} rough={isRough(alarm, evidence)} />
+      )}
       {shown.map.branches.length > 0 && (
         <Branches
           view={shown.map}
@@ -137,7 +141,7 @@ function OneAlarm({ alarm }: { alarm: Alarm }) {
       {t("Work order", "工单")}
     </a>
   );
-  const onMap = canDraw(isolation.value) && (
+  const onMap = canDraw(isolation.value) && !evidence && (
     <Checkbox
       label={t("On the map", "在地图上显示")}
       value={valvesShown}

@@ -2,7 +2,7 @@
 
 import type { ComponentType } from "preact";
 import { Badge, Contained, Facts, Notice, Section } from "../../components";
-import { describePlace } from "../../components/Where";
+import { describePlace, describeRoughly } from "../../components/Where";
 import { t } from "../../lib/i18n";
 import { isWide } from "../../lib/regions";
 import { formatDuration, formatTime, toSeconds } from "../../lib/time";
@@ -82,8 +82,7 @@ export function SourceSection({ alarm, evidence }: EvidenceProps) {
   const { source, best, zone, search_length_m, origin_time, detected_at, ended_at } = evidence;
   const Panel = Object.entries(PANELS).find(([path]) => path.endsWith(`/evidence-${source}.tsx`))?.[1];
   // Pressures name a pipe. Its middle is only where the marker stands.
-  const place =
-    best && (source === "wave" ? describePlace(best) : t(`Near pipe ${best.pipe}`, `管道 ${best.pipe} 附近`));
+  const place = best && (source === "wave" ? describePlace(best) : describeRoughly(best));
   const delay = formatDuration(toSeconds(detected_at) - toSeconds(origin_time));
   return (
     <Section title={SOURCES[source]} actions={evidence.withdrawn && <Badge>{t("Withdrawn", "已撤回")}</Badge>}>

@@ -2,7 +2,7 @@
 
 import { useEffect, useRef, useState } from "preact/hooks";
 import { type Column, ErrorNotice, Facts, Icon, Loaded, Table, Waiting } from "../../components";
-import { BestPoint, Branches, describePlace, usePipe } from "../../components/Where";
+import { BestPoint, Branches, describePlace, describeRoughly, usePipe } from "../../components/Where";
 import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import { isWide } from "../../lib/regions";
@@ -16,18 +16,19 @@ import { AlarmMap } from "./AlarmMap";
 import { branchToIsolate, IsolationFacts, isolationTitle, sprawls, useIsolation } from "./Isolation";
 import { beganText, Cautions, isRanked, sharpestFirst } from "./Sources";
 import { useAlarm } from "./useAlarm";
-import { alarmTitle, certaintyText, SOURCES, sizeText, whereText } from "./words";
+import { alarmTitle, certaintyText, isRough, SOURCES, sizeText, whereText } from "./words";
 
 const READY_CHECK_MS = 300;
+
+function placeText(evidence: Evidence): string {
+  if (!evidence.best || isWide(evidence.search_length_m)) return whereText(evidence);
+  return evidence.source === "wave" ? describePlace(evidence.best) : describeRoughly(evidence.best);
+}
 
 const EVIDENCE_COLUMNS: Column<Evidence>[] = [
   { title: t("Evidence", "证据"), cell: ({ source }) => SOURCES[source] },
   { title: t("Began", "开始"), cell: (evidence) => beganText(evidence, evidence.source === "wave") },
-  {
-    title: t("Place", "位置"),
-    cell: (evidence) =>
-      evidence.best && !isWide(evidence.search_length_m) ? describePlace(evidence.best) : whereText(evidence),
-  },
+  { title: t("Place", "位置"), cell: placeText },
   {
     title: t("To search", "排查长度"),
     numeric: true,
@@ -72,7 +73,9 @@ function Sheet({ alarm }: { alarm: Alarm }) {
       {alarm.simulated && <p class="notice warning">{t("Simulated: do not dig.", "模拟数据，请勿开挖。")}</p>}
       <Cautions alarm={alarm} />
       <div class="sheet-columns">
-        {alarm.best && <BestPoint best={alarm.best} view={alarm.map} revision={alarm.revision} />}
+        {alarm.best && (
+          <BestPoint best={alarm.best} view={alarm.map} revision={alarm.revision} rough={isRough(alarm)} />
+        )}
         <Facts
           items={[
             [t("How sure", "把握"), !isRanked(alarm) && certaintyText(alarm)],

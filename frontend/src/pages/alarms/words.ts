@@ -4,7 +4,7 @@ import type { Tone } from "../../components";
 import { COLOURS } from "../../lib/colours";
 import { t } from "../../lib/i18n";
 import { isWide } from "../../lib/regions";
-import type { AlarmRow, Assessment, Source, Status } from "../../lib/types";
+import type { Alarm, AlarmRow, Assessment, Evidence, Source, Status } from "../../lib/types";
 import { flow, formatDistance, formatNumber } from "../../lib/units";
 
 export const STATUSES: Record<Status, { name: string; verb: string; tone: Tone }> = {
@@ -66,4 +66,10 @@ export function lostText({ lost_m3 }: Assessment): string | null {
 
 export function sourcesText({ sources }: Pick<AlarmRow, "sources">): string {
   return sources.map((source) => SOURCES[source]).join(" + ");
+}
+
+/** Only waves give the spot along a pipe. */
+export function isRough({ evidence }: Alarm, one?: Evidence): boolean {
+  if (one) return one.source !== "wave";
+  return !evidence.some((item) => item.source === "wave" && !item.withdrawn && item.best);
 }
