@@ -20,6 +20,7 @@ from networks.physics.arrays import Floats, Progress, no_progress
 STEPS_S = (300.0, 600.0, 900.0, 1800.0, HOUR_S)
 WINDOW_HOURS = 24
 _LEAK_FREE_DAYS = 90
+_ABRUPT_HOURS = 3
 _TUNING_DAYS = 28
 _SAME_LEAK_S = 7 * DAY_S
 
@@ -153,6 +154,7 @@ class _Watch:
 
     def _test(self, now: int) -> float:
         """Raise or update an alarm, and return the last day's estimate."""
+        self._split(now)
         estimate_lps, _ = self._estimate(0, now)
         falling = self._episode is not None and self._episode.leak is None
         if (abs(estimate_lps) if self._episode is None else estimate_lps * falling) > self._threshold_lps:
@@ -168,6 +170,17 @@ class _Watch:
                 self.leaks[episode.leak] = replace(leak, sizes=(*leak.sizes, size))
         return estimate_lps
 
+    def _split(self, now: int) -> None:
+        """A growing leak never settles. When the estimate jumps, settle it at yesterday's, and the rest is new."""
+        episode = self._episode
+        if episode is None or episode.leak is None or now - episode.detected < 2 * WINDOW_HOURS:
+            return
+        before, yesterday, today = (self._estimate(0, now - days * WINDOW_HOURS)[0] for days in (2, 1, 0))
+        if today - yesterday > max(yesterday - before, 0) + self._threshold_lps:
+            self._settled_lps += yesterday
+            self._residuals -= yesterday
+            self._episode, self._last_rise_s = None, -np.inf
+
     def _onset(self, earliest: int, now: int, sign: float) -> int:
         """The hour from which the weighted residuals are most significant."""
         rows = np.arange(now, max(earliest, 0) - 1, -1)
@@ -180,7 +193,7 @@ class _Watch:
         if estimate_lps < 0:
             return _Episode(onset, now, None)
         detected_s = float(self._hours.known_s[now])
-        gradual = not self._estimate(onset, now)[0] > 2 * self._threshold_lps
+        gradual = not self._estimate(max(onset, now - _ABRUPT_HOURS), now)[0] > 2 * self._threshold_lps
         since_s, self._last_rise_s = detected_s - self._last_rise_s, detected_s
         if gradual and since_s < _SAME_LEAK_S and self.leaks[-1].repaired_s is None:
             return _Episode(onset, now, len(self.leaks) - 1, self.leaks[-1].sizes[-1].flow_lps)

@@ -5,9 +5,11 @@ import io
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stderr
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from tqdm import tqdm
@@ -53,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object for each alarm")
     replay_pressures.add_arguments(parser)
     add_series_options(parser, unit=False)
+    parser.set_defaults(stated_timezone=None)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -66,6 +69,8 @@ def run(args: argparse.Namespace) -> None:
         for zone in zones:
             zone_balance(zone, channels, meters, [HOUR_S])  # a fault in the last zone should not wait for the first
         pressures = replay_pressures.read_pressures(args)
+    if args.stated_timezone and not args.timezone:  # demand follows the local clock
+        settings = replace(settings, timezone=ZoneInfo(args.stated_timezone))
     reports = {}
     for zone in zones:
         with _progress_bar(f"Zone {zone.name}") as progress:

@@ -20,7 +20,10 @@ from networks.messages import InputError
 def read_channels(
     args: argparse.Namespace, paths: Sequence[str], quantity: Quantity, unit: str | None, unit_flag: str
 ) -> dict[str, Channel]:
-    """The channels of one quantity. Files may hold other gauges or periods; where two overlap, the later counts."""
+    """The channels of one quantity. Files may hold other gauges or periods; where two overlap, the later counts.
+
+    A time zone that a file states is noted as `args.stated_timezone`.
+    """
     parts: dict[str, list[Channel]] = defaultdict(list)
     for path in paths:
         series = read_series_file(path, series_options(args, quantity=quantity, unit=unit), unit_flag)
@@ -35,6 +38,7 @@ def read_channels(
                 f"{path}: no column is a {quantity}. Check the file and its units.",
                 f"{path}：没有所需物理量（{quantity}）的列。请检查文件及其单位。",
             )
+        args.stated_timezone = args.stated_timezone or series.timezone
         for channel in wanted:
             parts[channel.name].append(channel)
         for warning in series.warnings:

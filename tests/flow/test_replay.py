@@ -53,6 +53,13 @@ def test_without_a_formula_each_meter_is_a_zone(files, replay):
     assert re.match(r"2019-01-15 13:.0  FM-1: [\d.]+ L/s ± 0.\d since 2019-01-15 1", replay(*_FLOWS)[1])
 
 
+def test_the_time_zone_that_a_file_states_is_followed(files, replay, tmp_path):
+    (tmp_path / "c.csv").write_bytes(
+        as_csv(inflow(10, [MadeLeak(8.5, 10)])).replace(b"Z,", b",").replace(b"time", b"time (CET-CEST)")
+    )
+    assert re.fullmatch(r"2019-01-15T13:.*\+01:00", json.loads(replay("--flows", "c.csv", "--json")[1])["detected_at"])
+
+
 def test_a_short_record_says_that_nothing_was_watched(files, replay):
     _, out, err = replay("--flows", "a.csv", "--flow-unit", "m3/h")
     assert "Nothing was watched" in err
