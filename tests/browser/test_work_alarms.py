@@ -102,4 +102,5 @@ def test_a_new_alarm_rings_and_a_wide_region_is_never_presented_as_a_place_to_di
     for path in ("", "/work-order"):
         english.follow(f"/alarms/{job['result']['alarm']}{path}")
         expect(page.get_by_text("do not dig at the first guess")).to_be_visible()
+        expect(page.get_by_text("less than an even chance")).to_be_visible()
         expect(page.get_by_role("term").filter(has_text="Best point")).to_have_count(0)

@@ -42,6 +42,8 @@ export function describeRoughly({ pipe }: Pick<Position, "pipe">): string {
 interface BestPointProps {
   /** The place is known only as a pipe. */
   rough?: boolean;
+  /** For a method that ranks points without giving probabilities. */
+  ranked?: boolean;
   best: Position;
   view: MapView;
   revision: number | null;
@@ -49,14 +51,26 @@ interface BestPointProps {
   more?: [string, ComponentChildren][];
 }
 
-export function BestPoint({ best, view, revision, rough, more = [] }: BestPointProps) {
+export function BestPoint({ best, view, revision, rough, ranked, more = [] }: BestPointProps) {
   const localGrid = useRevision(revision)?.local_grid;
+  const chance = view.branches.find(({ pipe }) => pipe === best.pipe)?.probability ?? 0;
+  const doubt = !ranked && view.branches.length > 0 && chance < 0.5 && (
+    <small class="doubt">
+      {t(
+        "This pipe has less than an even chance. Listen before digging.",
+        "漏点在此管道上的概率不足一半，开挖前请先听漏确认。",
+      )}
+    </small>
+  );
   return (
     <Facts
       items={[
         [
           isWide(searchLength(view)) ? t("First guess", "初步推测") : t("Best point", "最可能位置"),
-          <strong key="place">{rough ? describeRoughly(best) : describePlace(best)}</strong>,
+          <>
+            <strong>{rough ? describeRoughly(best) : describePlace(best)}</strong>
+            {doubt}
+          </>,
         ],
         ...coordinateFacts({ ...best, ...view.own_coordinates }, localGrid),
         ...more,

@@ -89,7 +89,13 @@ function WhereToLook({
         />
       )}
       {shown.best && (
-        <BestPoint best={shown.best} view={shown.map} revision={shown.revision} rough={isRough(alarm, evidence)} />
+        <BestPoint
+          best={shown.best}
+          view={shown.map}
+          revision={shown.revision}
+          rough={isRough(alarm, evidence)}
+          ranked={isRanked(alarm)}
+        />
       )}
       {shown.map.branches.length > 0 && (
         <Branches

@@ -74,7 +74,13 @@ function Sheet({ alarm }: { alarm: Alarm }) {
       <Cautions alarm={alarm} />
       <div class="sheet-columns">
         {alarm.best && (
-          <BestPoint best={alarm.best} view={alarm.map} revision={alarm.revision} rough={isRough(alarm)} />
+          <BestPoint
+            best={alarm.best}
+            view={alarm.map}
+            revision={alarm.revision}
+            rough={isRough(alarm)}
+            ranked={isRanked(alarm)}
+          />
         )}
         <Facts
           items={[

@@ -99,6 +99,7 @@ export function Outcome({ recording, solution }: Omit<OutcomeProps, "path">) {
           best={best}
           view={view}
           revision={revision}
+          ranked={result.method === "reference"}
           more={[
             [t("Began", "发生时刻"), origin_time && formatTime(origin_time, "millisecond")],
             [
