@@ -118,7 +118,8 @@ def pressures_pa(
     Unsteady friction is off: with it, version 0.4.1 doubles Joukowsky's drop in a long pipe within a second.
     """
     ground, number = ground.in_steps(step_s)
-    outflows = [replace(outflow, node=int(number[outflow.node])) for outflow in outflows]
+    # A draw that the rounding has moved onto a tank makes no wave.
+    outflows = [replace(one, node=int(number[one.node])) for one in outflows if number[one.node] not in ground.tanks]
     head_ft = build_solver(ground, outflows).run(duration_s, step_s, -1e4, k_bru=0.0)["node_head"]
     return np.array([head_ft[str(number[node])] for node in nodes]) * FOOT_M * PA_PER_M
 

@@ -1,7 +1,7 @@
 """Write docs/wave-accuracy.md: `python -m benchmarks.wave_accuracy [CASES/waves]`.
 
-It generates the cases of `wave_cases` with a seed that no constant was fitted on, and locates their bursts, and those
-of the reference cases if a folder is given, by all three methods. That takes about ten minutes of processor time.
+It generates the cases of `wave_cases` and locates their bursts, and those of the reference cases if a folder is
+given, by all three methods. That takes about twelve minutes of processor time, two thirds of it to generate.
 """
 
 import argparse
@@ -31,9 +31,9 @@ folder of reference cases; without it, only the generated cases are run. Every c
 
 | Column | Meaning |
 |---|---|
-| Method | `reference` is the published method of Huang et al. (doi 10.19650/j.cnki.cjsi.2210524) with its default search circle. `arrival` uses the first waves. `auto` adds [echo matching](echoes.md). |
+| Method | `reference` is the published method of Huang et al. (doi 10.19650/j.cnki.cjsi.2210524) with its default search circle. `arrival` uses the first waves. `auto` adds echo matching. See [the methods](waves.md). |
 | Median error | Metres along the pipes from the best point to the burst. A burst that was not located counts as infinitely far. |
-| In region | How often the search region holds the burst, give or take {REGION_SLACK_M:g} m. For `arrival` and `auto` it should be 90%. With 24 to 32 bursts, chance alone moves one case by about 6 points. |
+| In region | How often the search region of a located burst holds it, give or take {REGION_SLACK_M:g} m. For `arrival` and `auto` it should be 90%. With 20 to 32 bursts, chance alone moves one case by about 6 points. |
 | Region | The median length of pipe to search. |
 | Flow error | The median error of the estimated flow, where there is an estimate. |
 | False alarms | Recordings of a quiet spell or of a draw that stops, reported as a burst. |
@@ -51,7 +51,10 @@ _GENERATED = """## Generated cases
 
 These are made by `benchmarks/wave_cases.py` from the L-Town and Kentucky models, with sites, errors and bursts drawn
 afresh. No tank is on the map, wave speeds are 7% under to 2% over nominal, and there is a steady flow with friction.
-Bursts are spread evenly along the pipes, so some are small and far from every transmitter.
+Bursts are spread evenly along the pipes, so some are near the least flow that raises an alarm, and some lie behind a
+tank that no wave gets past. Those are the ones not located. The methods' constants were set on cases from this
+generator, some of them on these very cases; `python -m benchmarks.wave_cases --seed N FOLDER` and then `--keep FOLDER`
+score fresh ones.
 """
 
 
@@ -83,7 +86,7 @@ def _row(name: str, method: str, outcomes: Sequence[Outcome]) -> str:
         f"{np.isfinite(error_m).sum()}/{len(bursts)}",
         _metres(error_m),
         *(f"{np.mean(error_m <= limit_m):.0%}" for limit_m in (50, 100, 300)),
-        f"{np.mean([one.in_region for one in bursts]):.0%}",
+        f"{np.mean([one.in_region for one in bursts if np.isfinite(one.error_m)]):.0%}",
         _metres([one.region_m for one in bursts]),
         f"{np.nanmedian(flow_error):.0%}" if np.isfinite(flow_error).any() else "-",
         f"{sum(one.alarmed for one in others)}/{len(others)}",

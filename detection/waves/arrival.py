@@ -24,10 +24,10 @@ def fit_arrivals(
     """The fit is given for a located burst only. Picks made `by_hand` stay in use even where they are doubted."""
     location = Location("burst", "arrival", picks=tuple(picks), faults=seen.faults)
     if not by_hand and not verdict.is_confirmed(seen):
-        return replace(location, event="none", notes=(verdict.LONE,) * len(seen.fronts)), None
+        return replace(location, event="none", notes=verdict.unconfirmed_notes(seen)), None
     if seen.sign > 0:
         return replace(location, event="other", notes=(verdict.RISE,)), None
-    if not verdict.is_confirmed(seen):
+    if len(seen.fronts) < 2 and not verdict.is_confirmed(seen):
         return replace(location, notes=(verdict.CANNOT_LOCATE,)), None
 
     found = posterior(library, seen)

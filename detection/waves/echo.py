@@ -23,10 +23,11 @@ from networks.physics.waveform_library import WaveformLibrary
 
 MOST_LISTENERS = 8
 # Powers of the two likelihoods. They share the first wave, and transmitters share pipes, so neither counts in full.
-ARRIVAL_WEIGHT, ECHO_WEIGHT = 0.7, 0.28
+ARRIVAL_WEIGHT, ECHO_WEIGHT = 0.7, 0.33
+POOR_ECHO_WEIGHT = 0.22  # on a poor map, a wrong place fits by chance more often
 LEAST_LOG_RATIO = 5.0
 _ONE_MISLED, _ALL_MISLED = 0.25, 0.015
-_POOR_MAP_SHIFT_M, _MOST_SHIFT_M = 25.0, 100.0
+_POOR_MAP_SHIFT_M, _MOST_SHIFT_M = 15.0, 100.0
 _QUIET_S, _AFTER_S = 15.0, 6.0
 _LEVEL_S = np.array([0.55, 0.05])  # before the wave
 _THREAD_POOLS = ThreadpoolController()
@@ -59,9 +60,9 @@ def refine(waveforms: WaveformLibrary, channels: Mapping[str, Channel], fit: Arr
     if log_ratio.max() < LEAST_LOG_RATIO:
         return _noted(fit.location, NO_FIT)
 
-    merit = log_prior + log_ratio
-    poor_map = scorer.best_trial(int(np.argmax(merit)), settings)["poor_map"]
-    probability = _posterior(fit, ECHO_WEIGHT * merit, poor_map, len(listeners))
+    poor_map = scorer.best_trial(int(np.argmax(log_prior + log_ratio)), settings)["poor_map"]
+    echo_weight = ECHO_WEIGHT + poor_map * (POOR_ECHO_WEIGHT - ECHO_WEIGHT)
+    probability = _posterior(fit, ECHO_WEIGHT * log_prior + echo_weight * log_ratio, poor_map, len(listeners))
     point = summarise(library, probability)[0]
     best = scorer.best_trial(point, settings)
     if best["log_ratio"] < LEAST_LOG_RATIO:  # the arrival times outweigh them, so they cannot size the burst either

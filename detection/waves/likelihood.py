@@ -57,6 +57,7 @@ _SURPRISES = np.array(
         (2, 0.01, 0.0, 1.5),  # a shut valve that it lacks, or a gauge in other units
     ]
 )
+_SLOW_PIPE_S = 0.3  # a wave that is later than this is reported as a fast clock, which is easier to check
 _TYPED_LATE = 3.0  # with no trace to say how weak a front was, its pick is this much likelier to be late
 
 
@@ -126,13 +127,14 @@ class ErrorModel:
     def weigh(self, grade: MapQuality) -> Weighing:
         found = self.explain(grade)
         size_s = found.size.reshape(*found.log_likelihood.shape, len(_SURPRISES), -1)
+        is_clock = (_SURPRISES[:, 2, None] == 0) | (size_s > _SLOW_PIPE_S)
         origin, slowness, flow = np.moveaxis(found.pull[..., -3:], -1, 0)
         return Weighing(
             found.log_likelihood + np.log(grade.chance),
             self._origin_s + ORIGIN_SIGMA_S * origin,
             self._slowness * (1 + self._slowness_sigma * slowness + FRONT_SOFTNESS * grade.softness),
             self._usual_flow + expected.FLOW_SIGMA * flow,
-            size_s[:, :, (_SURPRISES[:, 0] == 0) & (_SURPRISES[:, 2] == 0)].sum(axis=2),
+            (size_s * is_clock)[:, :, _SURPRISES[:, 0] == 0].sum(axis=2),
             size_s[:, :, _SURPRISES[:, 0] == 1].sum(axis=2),
         )
 

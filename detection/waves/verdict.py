@@ -10,6 +10,7 @@ from networks.physics.network import Device
 
 SURE = 0.7
 LONE_RATIO = 4.0  # over the picker's threshold, for a front that no other transmitter confirms
+FAINT_FRONTS = 5  # so many confirm each other, however faint
 LONE_SILENCE = 0.02  # below this chance of all the others missing a real wave, the lone transmitter is at fault
 # A device makes waves as often as this much pipe bursts. Where there are very many, most are never touched,
 # so all of a kind together count for no more than a share of the network.
@@ -23,6 +24,10 @@ RISE = Text(
 LONE = Text(
     "Only one transmitter saw a change, and nothing confirms it. Check that transmitter if it happens again.",
     "只有一台变送器测到变化，且无其他佐证。如再次出现，请检查该变送器。",
+)
+FAINT = Text(
+    "A few transmitters saw a faint change, no clearer than customers' taps make. It is not counted as a burst.",
+    "少数变送器测到微弱变化，其清晰程度与用户用水相当，不计为爆管。",
 )
 CANNOT_LOCATE = Text(
     "Cannot locate: that needs arrival times from at least two transmitters on connected pipes.",
@@ -40,10 +45,17 @@ POOR_MAP = Text(
 
 
 def is_confirmed(seen: Observation) -> bool:
-    """Two transmitters saw the wave, or one saw it far above its noise and for long enough to measure it."""
-    return len(seen.fronts) > 1 or any(
-        front.heights and abs(front.step_pa or 0.0) > LONE_RATIO * front.threshold_pa for front in seen.fronts.values()
-    )
+    """The fewer transmitters saw a wave, the clearer it must be: customers' taps give a few faint fronts all day."""
+    fronts = seen.fronts.values()
+    tall = [abs(front.step_pa or 0.0) > LONE_RATIO * front.threshold_pa for front in fronts]
+    measured = [bool(front.heights) for front in fronts]
+    if len(fronts) < 2:
+        return any(tall) and any(measured)
+    return any(tall) or any(measured) or len(fronts) >= (FAINT_FRONTS if seen.silences else 3)
+
+
+def unconfirmed_notes(seen: Observation) -> tuple[Text, ...]:
+    return (FAINT,) if len(seen.fronts) > 1 else (LONE,) * len(seen.fronts)
 
 
 def is_too_small(library: DelayLibrary, found: Posterior) -> bool:

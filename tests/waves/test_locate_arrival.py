@@ -8,7 +8,10 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from detection.waves.locate import locate
+from detection.waves.observe import Observation, Silence
+from detection.waves.picker import Front
 from detection.waves.surprises import Surprises, explain
+from detection.waves.verdict import is_confirmed
 from networks.physics.delay_library import build_delay_library
 from networks.physics.network import Device, Place
 from networks.physics.wave_speed import WaveSettings
@@ -111,6 +114,12 @@ def test_customers_alone_are_no_burst_and_do_not_hide_one(seed):
     assert error_m(LIBRARY, arrival(record(LIBRARY, PLACE, taps=60, seed=seed, noise_pa=40)), PLACE) < 40
 
 
+@pytest.mark.parametrize(("count", "step_pa", "confirmed"), [(3, -2e3, False), (5, -2e3, True), (2, -9e3, True)])
+def test_faint_fronts_need_more_transmitters_than_clear_ones(count, step_pa, confirmed):
+    fronts = dict.fromkeys(range(count), Front(ORIGIN_S, 0.1, step_pa, threshold_pa=1e3))
+    assert is_confirmed(Observation(-1, fronts, {6: Silence(1e3, ORIGIN_S + 9)})) == confirmed
+
+
 def test_a_step_that_no_neighbour_sees_is_no_burst():
     quiet = record(LIBRARY, None)
     jumped = quiet["T5"].values - 40e3 * (quiet["T5"].time_s > ORIGIN_S)
@@ -159,7 +168,7 @@ def test_one_transmitter_gives_a_wide_region():
 
 def test_silent_transmitters_narrow_the_region():
     channels = record(LIBRARY, LIBRARY.network.place("E00", 40), flow_lps=1.5)
-    noisy = record(LIBRARY, LIBRARY.network.place("E00", 40), flow_lps=1.5, noise_pa=4000)
+    noisy = record(LIBRARY, None, noise_pa=8000)
     location = arrival({**noisy, "T1": channels["T1"]})
     assert [pick.transmitter for pick in location.picks] == ["T1"]
     assert location.region_length_m < arrival({"T1": channels["T1"]}).region_length_m

@@ -33,9 +33,15 @@ def test_typed_times_locate_and_give_no_flow():
 
 @pytest.mark.parametrize("by_s", [-0.6, 0.6, 60.0, -86_400.0])
 def test_an_outlying_time_is_named_and_outvoted(by_s):
-    location = typed(moved(PICKS, "T4", by_s))
-    assert faults(location) == {"T4": "outlier"}
+    location = typed(moved(PICKS, "T3", by_s))
+    assert faults(location) == {"T3": "outlier"}
     assert error_m(LIBRARY, location, PLACE) < 20
+
+
+def test_the_region_holds_both_places_when_either_of_two_times_may_be_wrong():
+    location = typed(moved(PICKS, "T4", -0.6))  # from 580 m away, only T2 would seem wrong
+    assert in_region(LIBRARY, location, PLACE)
+    assert len(location.branches) > 1
 
 
 def test_times_alone_show_the_whole_of_a_dead_end():

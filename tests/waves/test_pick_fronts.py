@@ -48,7 +48,7 @@ def test_heights_date_a_front_whatever_its_pick():
     for height in front.heights:
         opened = height.rate_per_s * 0.4
         from_onset_pa = height.height_pa * np.exp(-height.rate_per_s * (front.time_s - START_S - ONSET_S))
-        assert from_onset_pa == pytest.approx(20_000 * -np.expm1(-opened) / opened, rel=0.06)
+        assert from_onset_pa == pytest.approx(20_000 * -np.expm1(-opened) / opened, abs=3 * height.sigma_pa)
 
 
 def test_a_faint_slow_front_is_less_sure():
