@@ -129,7 +129,8 @@ def _require(holds: Any, field: str, en: str, zh: str) -> None:
 
 def join_blocks(name: str, blocks: Iterable[Block]) -> Channel:
     """One series from blocks in any order. Where they overlap, the one that starts first counts."""
-    starts_s, steps_s, parts, until_s = [], [], [np.empty(0)], -np.inf
+    parts: list[Floats] = [np.empty(0)]
+    starts_s, steps_s, until_s = [], [], -np.inf
     for block in sorted(blocks, key=lambda block: block.start_s):
         # Half a sample of tolerance, because loggers round their time stamps.
         skipped = max(round((until_s - block.start_s) * block.rate_hz), 0) if until_s > block.start_s else 0

@@ -131,7 +131,7 @@ def locate_event(event: WaveEvent, key: str) -> Solution | None:
         recording = event.recording or event.network.recordings.create(name="live", origin=Recording.Origin.LIVE)
         WaveEvent.objects.filter(pk=event.pk).update(recording=recording)
         recordings.store_channels(recording, _with_kept(channels, recording))
-    solution = recordings.solve(recording, library, key, {"method": "auto"})
+    solution = recordings.solve(recording, library, key, {"method": "auto", "triggers": len(event.triggered)})
     recording.refresh_from_db()
     if recording.alarm_id is not None:
         feeds.note_clocks(event.network, solution.result)

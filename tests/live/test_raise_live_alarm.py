@@ -9,7 +9,12 @@ from detection.models.live import WaveEvent
 from detection.models.recordings import Recording
 from detection.services import wave_events
 from detection.waves.episodes import find_episodes
+from detection.waves.faint import unless_unconfirmed
+from detection.waves.result import Location, Pick
 from detection.waves.trigger import Trigger
+from networks.physics.arrays import no_progress
+from networks.physics.network import Position, Stretch
+from networks.services import libraries
 from tests.api.helpers import NOON
 from tests.api.test_locate_recording import miss_m
 from tests.cases import case
@@ -99,3 +104,22 @@ def test_ringing_joins_its_burst_but_a_tap_hides_nothing():
     episodes = find_episodes(tap + burst + ringing + later, delay_s)
 
     assert [list(episode.triggers) for episode in episodes] == [tap, burst, later]
+
+
+def test_a_tap_that_every_transmitter_feels_raises_nothing(loggers):
+    libraries.add_waveforms(libraries.current_library(loggers.network), no_progress)
+    loggers.send(*batches(blocks(recording(flow_lps=0.3)), 20))
+    loggers.wait()
+
+    assert Recording.objects.get().solution.result["event"] == "other"
+    assert not loggers.network.changes.exists()
+
+
+@pytest.mark.parametrize(
+    ("triggers", "step_pa", "region_m", "event"),
+    [(2, -900, 9000, "other"), (3, -900, 9000, "burst"), (2, -9000, 9000, "burst"), (2, -900, 300, "burst")],
+)
+def test_a_faint_and_vague_wave_needs_something_to_confirm_it(triggers, step_pa, region_m, event):
+    picks, best = (Pick("T1", 0.0, 0.1, True, step_pa),), Position("E11", 10.0, 8.0, 50.0)
+    seen = Location("burst", "auto", picks=picks, best=best, region=(Stretch("E11", 0.0, region_m, 0.9),))
+    assert unless_unconfirmed(seen, triggers).event == event
