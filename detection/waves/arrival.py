@@ -21,7 +21,7 @@ DEAF_CLEARANCE = 3.0  # ln of how far over its threshold a silent transmitter sh
 def fit_arrivals(
     library: DelayLibrary, seen: Observation, picks: Sequence[Pick], by_hand: bool = False
 ) -> tuple[Location, ArrivalFit | None]:
-    """The fit is given for a located burst only. Picks made `by_hand` stay in use even where they are doubted."""
+    """The fit is given for a located drop that is large enough. Picks made `by_hand` stay in use even if doubted."""
     location = Location("burst", "arrival", picks=tuple(picks), faults=seen.faults)
     if not by_hand and not verdict.is_confirmed(seen):
         return replace(location, event="none", notes=verdict.unconfirmed_notes(seen)), None
@@ -55,20 +55,11 @@ def fit_arrivals(
         np.exp(found.log_flow),
         found.poor_map,
     )
-    location = _judged(library, found, located_at(fit, fit.probability, "arrival"), was_read)
-    return location, replace(fit, location=location) if location.event == "burst" else None
-
-
-def _judged(library: DelayLibrary, found: Posterior, location: Location, was_read: bool) -> Location:
-    """Whoever types arrival times has already decided that they are a burst's."""
-    device, chance = verdict.likeliest_device(library, found)
+    location = located_at(fit, fit.probability, "arrival")
     if was_read and verdict.is_too_small(library, found):
-        return replace(location, event="other", notes=(verdict.small_note(library),))
-    if was_read and device and chance >= verdict.SURE:
-        return replace(location, event="other", notes=(verdict.device_note(device, certain=True),))
-    notes = [verdict.device_note(device, certain=False)] if device and chance > 0.2 else []
-    notes += [verdict.POOR_MAP] * (found.poor_map > 0.9)
-    return replace(location, notes=(*notes, *location.notes))
+        return replace(location, event="other", notes=(verdict.small_note(library),)), None
+    fit = replace(fit, location=replace(location, notes=location.notes + (verdict.POOR_MAP,) * (found.poor_map > 0.9)))
+    return verdict.blame_devices(library, fit.probability, fit.location, was_read), fit
 
 
 def _timing_faults(library: DelayLibrary, seen: Observation, found: Posterior) -> list[Fault]:

@@ -16,7 +16,7 @@ from detection.waves.fit import ArrivalFit, located_at
 from detection.waves.region import summarise
 from detection.waves.result import Location, PredictedTrace
 from detection.waves.traces import Trace, clipped_from, excerpt
-from detection.waves.verdict import small_note
+from detection.waves.verdict import blame_devices, small_note
 from networks.messages import Text
 from networks.physics.arrays import Floats
 from networks.physics.waveform_library import WaveformLibrary
@@ -50,15 +50,20 @@ NO_FIT = Text(
 
 def refine(waveforms: WaveformLibrary, channels: Mapping[str, Channel], fit: ArrivalFit) -> Location:
     """`fit.location` made sharper by the echoes, or as it is, with a note, where they fit nowhere."""
+    location, probability = _match(waveforms, channels, fit)
+    return blame_devices(fit.library, probability, location, was_read=fit.location.flow_lps is not None)
+
+
+def _match(waveforms: WaveformLibrary, channels: Mapping[str, Channel], fit: ArrivalFit) -> tuple[Location, Floats]:
     library, listeners = fit.library, choose_listeners(channels, fit)
     if not listeners:
-        return _noted(fit.location, NO_ECHOES)
+        return _noted(fit.location, NO_ECHOES), fit.probability
     scorer = Scorer(waveforms, fit, listeners)
     log_prior = ARRIVAL_WEIGHT / ECHO_WEIGHT * np.log(fit.probability / library.points.length_m + 1e-300)
     with _THREAD_POOLS.limit(limits=1):  # the products are small: a second thread only spins
         log_ratio, settings = search(scorer, log_prior)
     if log_ratio.max() < LEAST_LOG_RATIO:
-        return _noted(fit.location, NO_FIT)
+        return _noted(fit.location, NO_FIT), fit.probability
 
     poor_map = scorer.best_trial(int(np.argmax(log_prior + log_ratio)), settings)["poor_map"]
     echo_weight = ECHO_WEIGHT + poor_map * (POOR_ECHO_WEIGHT - ECHO_WEIGHT)
@@ -66,14 +71,14 @@ def refine(waveforms: WaveformLibrary, channels: Mapping[str, Channel], fit: Arr
     point = summarise(library, probability)[0]
     best = scorer.best_trial(point, settings)
     if best["log_ratio"] < LEAST_LOG_RATIO:  # the arrival times outweigh them, so they cannot size the burst either
-        return _noted(located_at(fit, probability, "auto", point), POOR_FIT)
+        return _noted(located_at(fit, probability, "auto", point), POOR_FIT), probability
     origin_s, factor = np.full_like(fit.origin_s, best["origin_s"]), np.full_like(fit.origin_s, best["front_factor"])
     location = located_at(replace(fit, origin_s=origin_s, speed_factor=factor), probability, "auto", point)
     predicted = tuple(_predicted_traces(waveforms, channels, location, best))
     location = replace(location, flow_lps=1e3 * float(best["flow_m3s"]), predicted=predicted)
     if 1e3 * best["flow_m3s"] < library.settings.least_flow_lps:  # echoes size a faint wave far better than its fronts
-        return replace(location, event="other", notes=(small_note(library),))
-    return _noted(location, POOR_FIT) if poor_map > 0.5 else location
+        return replace(location, event="other", notes=(small_note(library),)), probability
+    return _noted(location, POOR_FIT) if poor_map > 0.5 else location, probability
 
 
 def _posterior(fit: ArrivalFit, log_density: Floats, poor_map: float, listeners: int) -> Floats:

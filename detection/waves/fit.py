@@ -19,7 +19,7 @@ class ArrivalFit:
     """
 
     library: DelayLibrary
-    location: Location  # the finished `arrival` answer, with its picks, faults and notes
+    location: Location  # the `arrival` answer, before pumps and valves are considered as the source
     probability: Floats  # (points,), adds up to one
     origin_s: Floats  # (points,)
     speed_factor: Floats  # (points,), true speed over the library's

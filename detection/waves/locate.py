@@ -48,22 +48,22 @@ def locate(
 def locate_by_arrival(
     library: DelayLibrary, channels: Mapping[str, Channel], picks: Sequence[Pick] | None = None
 ) -> tuple[Location, ArrivalFit | None]:
-    """The `arrival` answer, and for a located burst the fit behind it."""
+    """The `arrival` answer, and the fit behind it wherever the echoes may have more to say."""
     if picks is not None:
         return fit_arrivals(library, *observe_picks(library, channels, picks), by_hand=True)
     events = find_events(library, channels)
-    passed: list[tuple[float, Location]] = []
+    passed: list[tuple[float, Location, ArrivalFit | None]] = []
     for event in events[:MOST_EVENTS]:
         start_s = event[0].time_s
-        if any(_is_rise(location) and 0 < start_s - earlier_s < RINGING_S for earlier_s, location in passed):
+        if any(_is_rise(location) and 0 < start_s - earlier_s < RINGING_S for earlier_s, location, _ in passed):
             continue
         seen = observe(library, channels, event, stray_triggers(events, event))
         location, fit = fit_arrivals(library, seen, seen.picks(library))
         if location.event == "burst":
             return _with_count(location, fit, count_others(events, event))
-        passed.append((start_s, location))
+        passed.append((start_s, location, fit))
     quiet = Location("none", "arrival", faults=idle_faults(library, channels))
-    return max([*(location for _, location in passed), quiet], key=lambda location: location.event == "other"), None
+    return max([*passed, (0.0, quiet, None)], key=lambda one: one[1].event == "other")[1:]
 
 
 def _is_rise(location: Location) -> bool:
@@ -71,13 +71,14 @@ def _is_rise(location: Location) -> bool:
 
 
 def _with_count(location: Location, fit: ArrivalFit | None, others: int) -> tuple[Location, ArrivalFit | None]:
-    if others:
-        note = Text(
-            f"The recording holds {others} more disturbance(s). To locate one, cut it out as its own recording.",
-            f"该记录中还有 {others} 处其他扰动。如需定位，请将其截取为单独的记录。",
-        )
-        location = replace(location, notes=(*location.notes, note))
-    return location, fit and replace(fit, location=location)
+    if not others:
+        return location, fit
+    note = Text(
+        f"The recording holds {others} more disturbance(s). To locate one, cut it out as its own recording.",
+        f"该记录中还有 {others} 处其他扰动。如需定位，请将其截取为单独的记录。",
+    )
+    fit = fit and replace(fit, location=replace(fit.location, notes=(*fit.location.notes, note)))
+    return replace(location, notes=(*location.notes, note)), fit
 
 
 def by_reference(library: DelayLibrary, seen: Location, automatic: bool, options: ReferenceOptions) -> Location:

@@ -1,10 +1,14 @@
 """Telling a burst from everything else that makes a wave, in words for the engineer."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from detection.waves.observe import Observation
 from detection.waves.posterior import Posterior
+from detection.waves.result import Location
 from networks.messages import Text
+from networks.physics.arrays import Floats
 from networks.physics.delay_library import DelayLibrary
 from networks.physics.network import Device
 
@@ -70,10 +74,20 @@ def small_note(library: DelayLibrary) -> Text:
     )
 
 
-def likeliest_device(library: DelayLibrary, found: Posterior) -> tuple[Device | None, float]:
+def blame_devices(library: DelayLibrary, probability: Floats, location: Location, was_read: bool) -> Location:
+    """A wave from a known pump or valve is `other`. But whoever types arrival times has decided on a burst."""
+    device, chance = _likeliest_device(library, probability)
+    if device is None or chance <= 0.2 or location.event != "burst":
+        return location
+    if was_read and chance >= SURE:
+        return replace(location, event="other", notes=(_device_note(device, certain=True),))
+    return replace(location, notes=(_device_note(device, certain=False), *location.notes))
+
+
+def _likeliest_device(library: DelayLibrary, probability: Floats) -> tuple[Device | None, float]:
     """The known pump or valve that best explains the wave, and the chance that it did so rather than a burst."""
     network, points = library.network, library.points
-    density = found.probability / points.length_m
+    density = probability / points.length_m
     at_node = np.zeros(network.node_count)
     np.maximum.at(at_node, network.ends, np.column_stack([density[points.start[:-1]], density[points.start[1:] - 1]]))
     at_node[at_node < 0.2 * density.max()] = 0.0  # a wide region takes in many a device by chance
@@ -87,7 +101,7 @@ def likeliest_device(library: DelayLibrary, found: Posterior) -> tuple[Device | 
     return best, best_odds / (1 + best_odds)
 
 
-def device_note(device: Device, certain: bool) -> Text:
+def _device_note(device: Device, certain: bool) -> Text:
     kind = "水泵" if device.kind == "pump" else "阀门"
     if certain:
         return Text(

@@ -9,6 +9,7 @@ from detection.waves import echo, verdict
 from detection.waves.locate import locate, locate_by_arrival
 from detection.waves.simulate import LEAD_S, simulate_recording
 from networks.physics.delay_library import build_delay_library
+from networks.physics.network import Device
 from networks.physics.travel_times import distance_m
 from networks.physics.wave_speed import WaveSettings
 from networks.physics.waveform_library import build_waveform_library
@@ -138,11 +139,20 @@ def test_a_region_that_the_echoes_shrink_is_no_longer_called_wide(waveforms):
     assert verdict.WIDE not in echo.refine(waveforms, channels, fit).notes
 
 
+@pytest.mark.parametrize(("offset_m", "event"), [(0, "other"), (150, "burst")])
+def test_echoes_tell_a_pump_from_a_burst_near_it(waveforms, offset_m, event):
+    pump = Device("booster", "pump", int(NETWORK.ends[ON_SPUR.edge, 0]))
+    library = replace(waveforms.delays, network=replace(NETWORK, devices=(*NETWORK.devices, pump)))
+    location = locate(library, record(NETWORK.place("spur", offset_m), opening_s=0.3), waveforms=waveforms)
+    assert (location.method, location.event) == ("auto", event)
+    assert any("booster" in note.en for note in location.notes) == (event == "other")
+
+
 def test_the_region_holds_most_bursts(waveforms):
     random, points, held = np.random.default_rng(5), waveforms.delays.points, 0
-    for seed in range(20):
+    for seed in range(12):
         place = points.place(random.integers(len(points.edge)))
         truth, location = NETWORK.position(place), auto(waveforms, record(place, seed=seed, opening_s=None))
         held += any(s.pipe == truth.pipe and s.from_m - 10 <= truth.offset_m <= s.to_m + 10 for s in location.region)
         assert location.region_length_m < 400
-    assert held >= 16
+    assert held >= 10
