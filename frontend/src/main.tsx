@@ -1,7 +1,9 @@
 // First, so that a page's own rules come after them.
 import "./styles/base.css";
+import "./styles/banners.css";
 import "./styles/layout.css";
 import "./styles/components.css";
+import "./styles/forms.css";
 import "./styles/symbols.css";
 import { render } from "preact";
 import { App } from "./app/App";
