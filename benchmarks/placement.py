@@ -1,7 +1,8 @@
 """Six proposed transmitters against six random ones: `python -m benchmarks.placement CASE_FOLDER`.
 
-The folder has `pipes.zip` and `transmitters.csv`. The proposal is made first. Fresh bursts are then simulated by
-rthym-moc, with wave speeds that differ from the map's, and each is located with every set of transmitters.
+The folder has `pipes.zip` and `transmitters.csv`. The proposal is made first. Fresh bursts are then simulated,
+with wave speeds that differ from the map's, and each is located with every set of transmitters. leakweb's own solver
+is fast enough for a large sample, but flatters echo matching; `--independent` uses rthym-moc.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from detection.waves.coverage import Coverage, DesignBurst
 from detection.waves.locate import locate
 from detection.waves.placement import study_placement
 from detection.waves.result import Location
+from detection.waves.simulate import simulate_recording
 from leakweb.cli.wave_options import read_sites
 from networks.formats.read import read_network
 from networks.physics.delay_library import build_delay_library
@@ -31,7 +33,7 @@ from networks.physics.waveform_library import build_waveform_library
 ADDED, TANKS = 6, 3
 FLOW_LPS, OPENING_S = (2.0, 30.0), (0.02, 0.3)
 HIGHEST_DROP_PA = 300e3
-COARSER = 2  # than the other cases' time step, which makes the solver four times as fast
+COARSER = 2  # than the other cases' time step, which makes the solver over twice as fast
 
 
 def anywhere(network: PipeNetwork, random: np.random.Generator) -> Place:
@@ -71,6 +73,13 @@ def record(ground: Ground, sites: Sequence[Site], place: Place, random: np.rando
     }
 
 
+def simulate(
+    network: PipeNetwork, sites: Sequence[Site], place: Place, random: np.random.Generator
+) -> dict[str, Channel]:
+    flow_lps, seed = np.exp(random.uniform(*np.log(FLOW_LPS))), int(random.integers(2**32))
+    return simulate_recording(network, sites, WaveSettings(), place, flow_lps=flow_lps, start_s=0.0, seed=seed)
+
+
 def error_m(network: PipeNetwork, place: Place, found: Location) -> float:
     return distance_m(network, place, network.place(found.best.pipe, found.best.offset_m)) if found.best else np.inf
 
@@ -78,9 +87,10 @@ def error_m(network: PipeNetwork, place: Place, found: Location) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", type=Path)
-    parser.add_argument("--bursts", type=int, default=60)
+    parser.add_argument("--independent", action="store_true")
+    parser.add_argument("--bursts", type=int, default=160)
     parser.add_argument("--draws", type=int, default=3, help="random sets of six")
-    parser.add_argument("--methods", nargs="+", choices=("arrival", "auto"), default=["arrival", "auto"])
+    parser.add_argument("--methods", nargs="+", choices=("arrival", "auto"), default=["arrival"])
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     network, random = read_network(args.case / "pipes.zip").network, np.random.default_rng(args.seed)
@@ -95,7 +105,10 @@ def main() -> None:
         ]
     everyone = [*present, *(site for sites in added.values() for site in sites)]
     ground, places = true_ground(network, random), [anywhere(network, random) for _ in range(args.bursts)]
-    recordings = [record(ground, everyone, place, random) for place in places]
+    recordings = [
+        record(ground, everyone, place, random) if args.independent else simulate(network, everyone, place, random)
+        for place in places
+    ]
 
     errors_m: dict[str, list[list[float]]] = {method: [] for method in args.methods}
     for name, sites in added.items():

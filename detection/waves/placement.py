@@ -37,7 +37,7 @@ class CoverageMap:
         half = np.searchsorted(np.cumsum(self.length_m[order]), self.length_m.sum() / 2)
         return {
             "median_search_m": round(float(self.search_m[order[half]])),
-            "blind_share": round(float(np.average(self.blind, weights=self.length_m)), 3),
+            "blind_share": round(float(np.average(self.blind, weights=self.length_m)), 5),
         }
 
 

@@ -60,12 +60,12 @@ function TransmitterSites({ actions }: { actions: ComponentChildren }) {
     </a>
   );
   return (
-    <MapPage title={TITLE} actions={actions} map={map}>
+    <MapPage title={TITLE} actions={actions} map={map} wide>
       <Section
         title={t("Expected search", "预计排查长度")}
         lead={t(
-          "How much pipe a crew would have to search after a burst at each place. Echo matching often shortens it.",
-          "各处发生爆管后需要排查的管道长度。回波匹配通常还能进一步缩短。",
+          "How much pipe a crew would have to search after a burst at each place, from the first waves alone. Where the map is right, echo matching makes it much shorter.",
+          "仅凭首波定位时，各处爆管需要排查的管道长度。管线图准确时，回波匹配还能大幅缩短。",
         )}
         actions={download}
       >
@@ -86,7 +86,7 @@ function TransmitterSites({ actions }: { actions: ComponentChildren }) {
         {shown && (
           <Figures
             items={[
-              [t("Median search", "排查长度中位数"), formatDistance(shown.median_search_m)],
+              [t("Median search, no echoes", "排查长度中位数（不含回波）"), formatDistance(shown.median_search_m)],
               [t("Blind pipe", "盲区管长占比"), formatPercent(shown.blind_share)],
             ]}
           />

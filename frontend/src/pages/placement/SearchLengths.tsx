@@ -21,7 +21,7 @@ interface Cell {
 
 const LIMITS_M = [100, 300, 1000, 3000];
 // The worse, the darker and the wider, so the order also shows without colour. Blind pipe has a halo.
-const COLOUR_STEPS = ["#4fb6a0", "#d9c441", "#f58f2a", "#d43d1a", "#7d0025", "#6a2cf5"];
+const COLOUR_STEPS = ["#a5d8f0", "#f7b53f", "#e8681f", "#b81d18", "#560014", "#6a2cf5"];
 const BLIND = LIMITS_M.length + 1;
 
 function bandName(band: number): string {
