@@ -65,6 +65,7 @@ def review(
             alert.withdrawn, alert.closed_s = track is None, now_s
         if track is not None:
             alert.ended_s = track.ended_s
+            alert.closed_s = None if track.ended_s is None else alert.closed_s
     for track in tracks:
         known = alerts.get(track.number)
         if track.ended_s is not None or not track.changes:

@@ -47,7 +47,7 @@ def common_step_s(readings: Readings, until_s: float) -> float:
         return [float(np.median(np.diff(time_s))) for time_s in early if len(time_s) > 1]
 
     longest_s = max([np.median(steps(readings.pressures.values()) or [3600]), *steps(readings.flows.values())])
-    return float(_STEPS_S[min(np.searchsorted(_STEPS_S, 0.95 * longest_s), len(_STEPS_S) - 1)])
+    return float(_STEPS_S[min(int(np.searchsorted(_STEPS_S, 0.95 * longest_s)), len(_STEPS_S) - 1)])
 
 
 class Table:

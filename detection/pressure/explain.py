@@ -21,7 +21,6 @@ _BENDING_EVIDENCE = 30.0  # under this a straight ramp is all that the data can 
 _CORRELATED_NOISE = 2.0  # neighbouring blocks share errors, and so say less than independent ones would
 # Slow changes, as (abrupt, age in days), take turns by day. A rough age will do: it is refined once one stands out.
 _SLOW_CHANGES = (((True, 3), (False, 25)), ((False, 8), (True, 50)), ((True, 3), (False, 50)))
-_REPAIRED_SHARE = 0.35
 _SHADOW = 0.001
 
 
@@ -83,7 +82,7 @@ class Explainer:
         }
         searches = moves = 0
         for round_ in range(_ROUNDS):
-            if self._end_repaired(now_s):
+            if any(track.review_repair(now_s, self.least_m3s) for track in self._active):
                 self.refit()
             if date_steps(self.window, self.fit, self.sites, self._active, self.least_m3s) | relinearise():
                 self.refit(fresh=True)
@@ -244,18 +243,3 @@ class Explainer:
 
     def _gauge_tracks(self) -> list[Track]:
         return [track for track in self.tracks if track.site >= self.sites.pipes]
-
-    def _end_repaired(self, now_s: float) -> bool:
-        """A leak that has fallen in a step to a fraction of its flow is over."""
-        for track in self._active:
-            falls = [change for change in track.changes if change.abrupt and change.size_m3s < 0]
-            if track.ended_s is None and falls:
-                fall = min(falls, key=lambda change: change.size_m3s)
-                before_m3s = track.flow_m3s(
-                    fall.time_s - DAY_S / 4 if fall.time_s > track.started_s + DAY_S else fall.time_s
-                )
-                after_m3s = track.flow_m3s(now_s)
-                if before_m3s > self.least_m3s / 2 and after_m3s < _REPAIRED_SHARE * before_m3s:
-                    track.end(fall.time_s, self.least_m3s / 10 + abs(after_m3s))
-                    return True
-        return False

@@ -68,7 +68,7 @@ def _mismatch(alert: Alert, leak: Leak) -> float:
     until_s = min(now_s, leak.detected_s + 2 * DAY_S) if leak.kind == "burst" else now_s
     times_s = [alert.started_s - 1, alert.started_s, *(size.time_s for size in sizes)]
     flows_lps = [0.0, sizes[0].flow_lps if alert.kind == "burst" else 0.0, *(size.flow_lps for size in sizes)]
-    before_lps, after_lps = np.interp([leak.started_s - DAY_S, until_s], times_s, flows_lps)
+    before_lps, after_lps = map(float, np.interp([leak.started_s - DAY_S, until_s], times_s, flows_lps))
     if leak.kind == "gradual" and after_lps - before_lps > 0.2 * after_lps:
         before_lps = max(0.0, min(before_lps, after_lps - leak.size_at(until_s).flow_lps))  # its start is vague
     rise_lps = after_lps - before_lps

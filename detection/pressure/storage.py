@@ -67,4 +67,5 @@ def tracker_from_bytes(blob: bytes, twin: Twin) -> Tracker:
 def _alert(stored: dict[str, Any]) -> Alert:
     region = tuple(Stretch(**stretch) for stretch in stored["where"]["region"])
     where = Whereabouts(**stored["where"] | {"region": region})
-    return Alert(**stored | {"where": where, "sizes": [Size(**size) for size in stored["sizes"]]})
+    stored |= {"where": where, "sizes": [Size(**size) for size in stored["sizes"]]}
+    return Alert(**stored)

@@ -9,6 +9,9 @@ from networks.physics.arrays import Floats
 
 _RAMP_S = 10 * DAY_S  # a bend's size is the flow that it adds in this time
 _LONGEST_STRAIGHT_S = 7 * DAY_S
+_REPAIRED_SHARE = 0.35
+_CONFIRMING_S = 0.75 * DAY_S  # a fall that lasts only a few hours may be a pump's doing
+_UNDOING_S = 7 * DAY_S
 _LEVEL_SHARE = 0.2  # of its steepest growth
 
 
@@ -81,10 +84,27 @@ class Track:
         """In ten days, at the latest slope."""
         return sum(change.size_m3s for change in self.changes if change.growing)
 
-    def end(self, time_s: float, least_sd_m3s: float) -> None:
+    def review_repair(self, now_s: float, least_m3s: float) -> bool:
+        """End a leak that has fallen in a step to a fraction of its flow, or undo that. Says whether it did either."""
+        if self.ended_s is not None:
+            left_m3s = self.base_m3s + self.changes[-1].size_m3s
+            before_m3s = self.flow_m3s(self.ended_s)
+            if now_s - self.ended_s > _UNDOING_S or left_m3s < max(2 * _REPAIRED_SHARE * before_m3s, least_m3s):
+                return False
+            self.changes, self.ended_s = self.changes[:-1], None
+            return True
+        falls = [c for c in self.changes if c.abrupt and c.size_m3s < 0 and now_s - c.time_s > _CONFIRMING_S]
+        if not falls:
+            return False
+        time_s = min(falls, key=lambda change: change.size_m3s).time_s
+        before_m3s = self.flow_m3s(time_s - DAY_S / 4 if time_s > self.started_s + DAY_S else time_s)
+        left_m3s = self.flow_m3s(now_s)
+        if before_m3s < least_m3s / 2 or left_m3s > _REPAIRED_SHARE * before_m3s:
+            return False
+        sd_m3s = 2 * abs(self.base_m3s) + abs(left_m3s) + least_m3s / 10
         kept = [change for change in self.changes if change.time_s < time_s]
-        self.changes = [*kept, Change(time_s, True, 2 * abs(self.base_m3s) + least_sd_m3s, -self.base_m3s)]
-        self.ended_s = time_s
+        self.changes, self.ended_s = [*kept, Change(time_s, True, sd_m3s, -self.base_m3s)], time_s
+        return True
 
     def keep_bending(self, now_s: float, least_m3s: float, most_m3s: float) -> None:
         """A growing leak may speed up or level off at any time, and more so the faster it grows."""

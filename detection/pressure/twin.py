@@ -8,7 +8,7 @@ from scipy import sparse
 from detection.pressure.blocks import Block
 from detection.pressure.layout import Layout
 from networks.physics.arrays import Bools, Floats
-from networks.physics.hydraulics import SHUT, Condition, Model, State
+from networks.physics.hydraulics import HOURS, SHUT, Condition, Model, State
 from networks.physics.hydraulics_engine import Engine
 from networks.physics.hydraulics_linear import Lineariser, Response, head_readings
 
@@ -62,6 +62,9 @@ class Twin:
         self._groups = sparse.csr_array((np.ones(len(group)), (np.arange(len(group)), group)))
         self._stores = np.flatnonzero(~model.is_junction)
         self._day_heads_m = np.array([condition.head_m for condition in engine.day])
+        self._day_running = np.array(
+            [[condition.setting.get(link) != SHUT for link in self._links.tolist()] for condition in engine.day], float
+        )
         self._usual_pressure_m = np.maximum(self._day_heads_m.mean(axis=0) - model.elevation_m, 1.0)
         self._valves = np.isin(model.link_kind, ("PRV", "PSV"))
         self._classes = _classes(model)
@@ -84,7 +87,7 @@ class Twin:
         model, base = self.model, self._base
         metered = np.isfinite(block.metered_m3s)
         parts = base.data * (block.hours @ model.pattern_by_hour)[base.col] * ~np.isin(base.row, self._metered[metered])
-        usual = np.bincount(base.row, np.maximum(parts, 0.0), len(leaks_m3s))
+        usual = np.bincount(base.row, np.maximum(parts, 0.0), len(leaks_m3s)).astype(float)
         given = np.bincount(base.row, np.minimum(parts, 0.0), len(leaks_m3s)) + leaks_m3s
         given[self._metered[metered]] += block.metered_m3s[metered]
         multiplier, balanced = self._balance(block, usual, given)
@@ -166,8 +169,11 @@ class Twin:
         head_m = block.hours @ self._day_heads_m
         known = np.isfinite(block.level_m)
         head_m[self._tanks[known]] = self.model.elevation_m[self._tanks[known]] + block.level_m[known]
+        # Valves are often switched with a pump, so they are taken from the nearest hour with the same pumps running.
         hours = np.flatnonzero(block.hours)
-        setting = dict(self.engine.day[hours[len(hours) // 2]].setting)
+        away_h = np.abs((np.arange(HOURS) - hours[len(hours) // 2] + HOURS // 2) % HOURS - HOURS // 2)
+        unlike = np.nansum(np.abs(self._day_running - block.running), axis=1)
+        setting = dict(self.engine.day[int(np.argmin(HOURS * unlike + away_h))].setting)
         for link, running in zip(self._links.tolist(), block.running.tolist(), strict=True):
             if running == 0:
                 setting[link] = SHUT

@@ -67,7 +67,7 @@ class Engine:
         self._tolerance = max(en.getoption(project, en.ACCURACY), _USABLE_ERROR)
         self.day = self._run_a_day()
         self._strip()
-        self._demand_m3s = np.zeros(len(model.node_id))
+        self._demand_m3s: Floats = np.zeros(len(model.node_id))
         self._setting: dict[int, float] = {}
 
     def solve(self, condition: Condition, burst: Burst | None = None) -> State:

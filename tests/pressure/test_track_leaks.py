@@ -15,8 +15,8 @@ from tests.pressure.town import DAY_S, FIRST_S
 LEAKS = {"E41": town.burst(3.0, 6.4, 14.3), "S24": town.burst(2.0, 10.6)}
 
 
-def followed(readings):
-    with open_engine(town.model()) as engine:
+def followed(readings, extra=""):
+    with open_engine(town.model(extra=extra)) as engine:
         return follow(town.twin(engine, readings), readings)
 
 
@@ -120,6 +120,13 @@ def test_pressures_alone_raise_an_alarm(readings):
     (alert,) = followed(replace(town.until(readings, 10), levels={}, flows={})).alerts.values()
     assert (alert.started_s - FIRST_S) / DAY_S == pytest.approx(6.4, abs=0.5)
     assert alert.where.pipe in ("E41", "E51", "S41", "S42")
+
+
+def test_a_valve_that_is_switched_with_a_metered_pump_follows_that_pump():
+    controls = "[CONTROLS]\nLINK E01 CLOSED IF NODE TANK ABOVE 3\nLINK E01 OPEN IF NODE TANK BELOW 1.5"
+    tracker = followed(town.record(9, {"E41": LEAKS["E41"]}, switched="E01"), controls)
+    assert_found(tracker, "E41")
+    assert tracker.sensor_noise_m < 0.02
 
 
 def test_a_valve_left_shut_is_found_in_calibration():

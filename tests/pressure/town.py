@@ -10,7 +10,7 @@ from detection.formats.series import Channel
 from detection.formats.units import PA_PER_M
 from detection.pressure.layout import Readings, lay_out
 from detection.pressure.twin import Twin
-from networks.physics.hydraulics import SHUT, Condition
+from networks.physics.hydraulics import OPEN, SHUT, Condition
 from networks.physics.hydraulics_engine import open_engine
 
 DAY_S = 86400.0
@@ -64,8 +64,11 @@ def burst(flow_lps, start_day, end_day=np.inf):
     return lambda day: flow_lps * (start_day <= day < end_day)
 
 
-def record(days, leaks: dict[str, Callable[[float], float]], shut=None, seed=0):
-    """The real pipes and demands differ from the model's. `leaks` gives a pipe's L/s on each day."""
+def record(days, leaks: dict[str, Callable[[float], float]], shut=None, seed=0, switched=None):
+    """The real pipes and demands differ from the model's. `leaks` gives a pipe's L/s on each day.
+
+    The pipe `shut` is closed throughout, and `switched` while the pump stands.
+    """
     random, rows = np.random.default_rng(seed), []
     time_s = FIRST_S + np.arange(0, days * DAY_S + 1, _STEP_S)
     with open_engine(model()) as engine:
@@ -80,7 +83,10 @@ def record(days, leaks: dict[str, Callable[[float], float]], shut=None, seed=0):
             running = level_m < (3.0 if running else 1.5)
             demand_m3s = engine.day[step % 24].demand_m3s * sizes * random.normal(1, 0.05, len(sizes))
             demand_m3s += np.array([leak(day) for leak in leaks.values()]) @ shares / 1000
-            state = engine.solve(Condition(demand_m3s, head_m, {town.link_index["PUMP"]: 1.0 if running else SHUT}))
+            setting = {town.link_index["PUMP"]: 1.0 if running else SHUT}
+            if switched:
+                setting[town.link_index[switched]] = OPEN if running else SHUT
+            state = engine.solve(Condition(demand_m3s, head_m, setting))
             flows_m3s = state.flow_m3s[[town.link_index[name] for name in METERS]] * random.normal(1, 0.003, 2)
             pressures_m = random.normal((state.head_m - town.elevation_m)[nodes(town)], 0.01)
             rows.append([*pressures_m * PA_PER_M, *flows_m3s, level_m])
