@@ -39,7 +39,7 @@ def fit_candidates(
                 top, good, poor, weight, pull, gain_weight, gain_sum = _weigh(
                     cross[site, point], energy[site, point], columns[site], score, due_s, way_s, flow, turn
                 )
-                floor = np.exp(-min(top, 300.0))
+                floor = np.exp(-min(float(top), 300.0))
                 good, poor = good + unexplained[0] * floor, poor + unexplained[1] * floor
                 if turn == len(_SLACK_S) - 1:
                     on_good, on_poor = on_good + top + np.log(good), on_poor + top + np.log(poor)
@@ -60,7 +60,7 @@ def fit_candidates(
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _weigh(
     cross: Singles, energy: Singles, columns: Singles, score: Singles, due: float, way: float, flow: float, turn: int
-) -> tuple[float, float, float, float, float, float, float]:
+) -> tuple[np.float32, ...]:
     """Sums over one site's columns, in units of `exp(top)`: its likelihoods, and its pull on the time and the flow.
 
     The rows of `columns` are the base, the front time, the spacing of those times, the variances of timing and gain,

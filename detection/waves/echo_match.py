@@ -89,7 +89,8 @@ def matcher(listener: Listener, speed_factor: float) -> Matcher:
     left, total = unrest + (1 - coherence) * power, unrest + power
     base = np.sum(weight * (value**2 * (1 / total - 1 / left) + np.log(total / left)), axis=2) / 2
     base -= _too_early(bends, listener.front_s)
-    cross, energy = weight * value * np.sqrt(coherence) / left, weight * coherence / left
+    cross: Singles = weight * value * np.sqrt(coherence) / left
+    energy: Singles = np.asarray(weight * coherence / left, np.float32)
     return Matcher(cross.reshape(-1, len(BAND)).T, energy.reshape(-1, len(BAND)).T, base.ravel())
 
 

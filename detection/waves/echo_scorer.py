@@ -66,7 +66,7 @@ class Scorer:
 
     def _score(self, points: Ints, settings: Sequence[Setting], listeners: Sequence[Listener]) -> Trials:
         responses = [self.waveforms.responses(one.row, points) for one in listeners]
-        delay_s = self.fit.library.delay_s[np.ix_([one.row for one in listeners], points)].astype(float)
+        delay_s = self.fit.library.delay_s[np.ix_(np.array([one.row for one in listeners]), points)].astype(float)
         delay_s[[~response.any(axis=1) for response in responses]] = 2 * OUT_OF_REACH_S
 
         @cache

@@ -30,7 +30,8 @@ def search(scorer: Scorer, log_prior: Floats) -> tuple[Floats, list[Setting]]:
     possible = _leading(np.arange(len(log_prior)), log_prior, WIDEST_STRIDE * SCREENED, _HOPELESS, FINALISTS)
     merits = _merits(scorer, _probes(possible), log_prior, _FIRST_SETTINGS)
     first = max(merits, key=merits.__getitem__)
-    log_ratio, shortlist = np.zeros(len(log_prior)), possible
+    log_ratio: Floats = np.zeros(len(log_prior))
+    shortlist = possible
     if len(possible) > SHORTLIST:
         log_ratio = _screen(scorer, np.sort(possible), first, len(log_prior))
         promising = _leading(possible, (log_ratio + log_prior)[possible], SHORTLIST - FINALISTS, _BEATEN)

@@ -174,7 +174,8 @@ def _height(
     foot is therefore moved back only as long as that changes the height by more than noise would.
     """
     decay = rate_per_s * round(since_s[1] - since_s[0], 9)  # per sample
-    least_unrest_pa, estimates = background.spread_pa(0.5 / decay), []
+    least_unrest_pa = background.spread_pa(0.5 / decay)
+    estimates: list[Height] = []
     for back in FOOT_STEPS:
         start = foot - round(back / decay)
         width = max(level_width, round(min(back, 0.5) / decay))

@@ -70,7 +70,7 @@ def locate_reference(library: DelayLibrary, picks: Sequence[Pick], options: Refe
             "No pipe inside the circle leads to all the picked transmitters. Move or widen the circle.",
             "搜索圆内没有与所有已拾取变送器连通的管道。请移动或扩大搜索圆。",
         )
-    delay_s = library.delay_s[np.ix_(rows, inside)].astype(float)
+    delay_s = library.delay_s[rows][:, inside].astype(float)
     misfit_s2, shift_s = shared_shift_misfit(delay_s, time_s - time_s[0], options.shift_s)
     order = np.argsort(misfit_s2, kind="stable")
     chosen, plotted = inside[order[: options.count]], _thinned(order)

@@ -86,7 +86,7 @@ def _true_mesh(network: PipeNetwork, settings: WaveSettings, factor: float, rand
     if mesh.held.any() or not dead_end.any():
         return mesh
     # Water comes from somewhere, and on a map that shows no tank the widest dead end is the likeliest inlet.
-    return mesh.holding([network.ends.flat[np.argmax(dead_end * network.bore_m[:, None])]])
+    return mesh.holding([int(network.ends.flat[np.argmax(dead_end * network.bore_m[:, None])])])
 
 
 def _tap_draws(network: PipeNetwork, taps: int, duration_s: float, random: np.random.Generator) -> list[Draw]:

@@ -23,7 +23,8 @@ def path_legs(library: DelayLibrary, rows: Ints, points: Ints) -> tuple[Ints, Fl
     left_s = library.delay_s[np.ix_(rows, points)].T.astype(float)
     left_s[np.isinf(left_s)] = 0.0
     edge = np.broadcast_to(edge, node.shape)
-    edges, seconds = [], []
+    edges: list[Ints] = []
+    seconds = []
     while not edges or left_s.any():
         then_s = trees.delay_s[rows, node]
         then_s = np.where((edge == own_edge) | (edge == NO_EDGE) | (left_s == 0), 0.0, np.minimum(then_s, left_s))
