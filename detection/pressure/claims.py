@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from detection.pressure.sites import Match
+from detection.pressure.sites import Match, softness
 from detection.pressure.tracks import Change, Track
 from detection.pressure.window import DAY_S
 
@@ -16,6 +16,19 @@ _REPAIRED_RANGE = (0.5, 3.0)  # the fall as a multiple of the flow, which is und
 def owner(tracks: Sequence[Track], change: Change, match: Match, now_s: float, least_m3s: float) -> Track | None:
     claims = {track: _claim(track, change, match, now_s, least_m3s) for track in tracks}
     return max((track for track in claims if claims[track] > 0), key=claims.__getitem__, default=None)
+
+
+def repaired(tracks: Sequence[Track], fall: Track, now_s: float) -> Track | None:
+    """The running leak whose repair a negative one is, if any. A sharp step may lie a little off that leak's place."""
+    sharp = any(change.abrupt for change in fall.changes)
+    slack = 8 + sharp * 0.15 * fall.memory_strength / softness(fall.memory_strength)
+
+    def odds(leak: Track) -> float:
+        ratio = -fall.flow_m3s(now_s) / leak.flow_m3s(now_s)
+        return float(fall.memory[leak.site] / slack - abs(np.log(ratio)))
+
+    running = (track for track in tracks if track.flow_m3s(now_s) > -0.5 * fall.flow_m3s(now_s))
+    return max((track for track in running if fall.memory[track.site] > -slack), key=odds, default=None)
 
 
 def _claim(track: Track, change: Change, match: Match, now_s: float, least_m3s: float) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from detection.pressure.claims import SETTLING_S, owner
+from detection.pressure.claims import SETTLING_S, owner, repaired
 from detection.pressure.onsets import date_steps
 from detection.pressure.sites import Match, Sites
 from detection.pressure.tracks import Change, Track
@@ -143,9 +143,8 @@ class Explainer:
         lost_m3s = -fall.flow_m3s(now_s)
         if lost_m3s < self.least_m3s / 2 or fall.base_m3s:
             return False
-        running = [track for track in self.tracks if track.flow_m3s(now_s) > 0.6 * lost_m3s]
-        leak = max(running, key=lambda track: fall.memory[track.site], default=None)
-        if leak is None or fall.memory[leak.site] < -8:
+        leak = repaired(self.tracks, fall, now_s)
+        if leak is None:
             return False
         leak.changes += fall.changes
         self.tracks.remove(fall)

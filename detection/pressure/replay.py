@@ -41,7 +41,9 @@ def alarm_lines(
         line = {"zone": zones.zone_of(alert.first_pipe), **_first_sight(alert, timezone), "sources": ["pressure"]}
         if (alarm := pairs.get(alert.number)) is not None:
             first = lines[alarm.key] if alarm.leak.detected_s <= alert.detected_s else line
-            line = first | {"sources": ["flow", "pressure"]}
+            # The flows know only that some leak stopped; the pressures know which.
+            repair = first if alert.withdrawn else line
+            line = first | {"sources": ["flow", "pressure"], "repaired_at": repair["repaired_at"]}
         if alert.located_s is not None:
             line |= {"pipe": alert.pipe, "located_at": to_iso(alert.located_s, timezone)}
         lines[alarm.key if alarm else alert.number] = line

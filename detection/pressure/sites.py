@@ -15,6 +15,10 @@ _FAULT_M = 0.5  # the offset that is as usual as the usual leak
 _SIGNATURE_DOUBT = 0.001
 
 
+def softness(strength: float) -> float:
+    return 1 + _SIGNATURE_DOUBT * strength
+
+
 @dataclass(frozen=True, eq=False)
 class Match:
     """For each site. `strength` is the chi-square that it explains, on the scale of the noise really present."""
@@ -25,7 +29,7 @@ class Match:
 
     @property
     def softness(self) -> float:
-        return 1 + _SIGNATURE_DOUBT * float(self.strength.max())
+        return softness(float(self.strength.max()))
 
     @property
     def log_likelihood(self) -> Floats:

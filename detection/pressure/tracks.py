@@ -93,10 +93,10 @@ class Track:
                 return False
             self.changes, self.ended_s = self.changes[:-1], None
             return True
-        falls = [c for c in self.changes if c.abrupt and c.size_m3s < 0 and now_s - c.time_s > _CONFIRMING_S]
-        if not falls:
+        falls = [change for change in self.changes if change.abrupt and change.size_m3s < 0]
+        time_s = min(falls, key=lambda change: change.size_m3s).time_s if falls else now_s
+        if now_s - time_s < _CONFIRMING_S:
             return False
-        time_s = min(falls, key=lambda change: change.size_m3s).time_s
         before_m3s = self.flow_m3s(time_s - DAY_S / 4 if time_s > self.started_s + DAY_S else time_s)
         left_m3s = self.flow_m3s(now_s)
         if before_m3s < least_m3s / 2 or left_m3s > _REPAIRED_SHARE * before_m3s:

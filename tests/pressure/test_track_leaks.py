@@ -124,7 +124,7 @@ def test_pressures_alone_raise_an_alarm(readings):
 
 def test_a_valve_that_is_switched_with_a_metered_pump_follows_that_pump():
     controls = "[CONTROLS]\nLINK E01 CLOSED IF NODE TANK ABOVE 3\nLINK E01 OPEN IF NODE TANK BELOW 1.5"
-    tracker = followed(town.record(9, {"E41": LEAKS["E41"]}, switched="E01"), controls)
+    tracker = followed(town.record(11, {"E41": LEAKS["E41"]}, switched="E01"), controls)
     assert_found(tracker, "E41")
     assert tracker.sensor_noise_m < 0.02
 
