@@ -4,21 +4,25 @@ python -m benchmarks.flow_real SHARED [--method lssvm] [--false-alarms 0.5 2 12]
 """
 
 import argparse
-from dataclasses import replace
+from bisect import bisect_left
+from copy import deepcopy
+from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from detection.flow.balance import zone_balance
 from detection.flow.evaluate import evaluate
-from detection.flow.result import DAY_S, HOUR_S, Report, Trace
+from detection.flow.result import DAY_S, Report, Trace
+from detection.flow.tracker import STEPS_S, Tracker, trained
 from detection.flow.zone import DEFAULT_FALSE_ALARMS_PER_YEAR, METHODS, FlowSettings, Zone
 from detection.formats.options import SeriesOptions
 from detection.formats.read import read_series
 from detection.formats.series import Channel
 
 _WEEK_HOURS, _SCORED_WEEKS = 168, 26
-_STEP_EVERY_S, _STEP_LASTS_S = 23.3 * DAY_S, 2 * DAY_S  # so the starts pass through all hours and weekdays
+_STEP_EVERY_DAYS = 23
 _SHARES = (0.02, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0, 1.5)
 
 
@@ -35,27 +39,28 @@ def forecast_errors_lps(trace: Trace) -> tuple[float, float]:
     return float(ours), float(plain)
 
 
-def share_found(channel: Channel, settings: FlowSettings, step_lps: float) -> float:
-    """Add steps all through the record, and count those with an alarm within a day. Days without data are skipped."""
-    time_s = channel.time_s
-    starts_s = np.arange(time_s[0] + 60 * DAY_S, time_s[-1] - DAY_S, _STEP_EVERY_S) // HOUR_S * HOUR_S
-    starts_s = starts_s[np.searchsorted(time_s, starts_s + DAY_S) - np.searchsorted(time_s, starts_s) >= 20]
-    running = ((time_s > starts_s[:, None]) & (time_s <= starts_s[:, None] + _STEP_LASTS_S)).any(axis=0)
-    report = watch(replace(channel, values=channel.values + running * step_lps / 1000), settings)
-    delays_s = np.array([leak.detected_s for leak in report.leaks]) - starts_s[:, None]
-    return float(((delays_s > 0) & (delays_s <= DAY_S)).any(axis=1).mean())
+def is_found(before: Tracker, days: list[tuple[int, int]], onset: int, start_s: float, step_lps: float) -> bool:
+    """Whether a copy of the tracker, given a step from interval `onset` on, raises an alarm within a day."""
+    branch = deepcopy(before)
+    branch.unmetered_lps[onset:] += step_lps
+    for start, stop in days:
+        branch.watch_day(start, stop)
+    return any(0 < leak.detected_s - start_s <= DAY_S for leak in branch.report().leaks)
 
 
 def smallest_step_lps(channel: Channel, settings: FlowSettings) -> float:
-    """By bisection among shares of the mean inflow."""
-    steps_lps = [share * 1000 * float(channel.values.mean()) for share in _SHARES] + [np.inf]
-    missed, found = -1, len(_SHARES)
-    while found - missed > 1:
-        middle = (missed + found) // 2
-        missed, found = (
-            (missed, middle) if share_found(channel, settings, steps_lps[middle]) >= 0.8 else (middle, found)
-        )
-    return steps_lps[found]
+    """The step that is found 8 times in 10. Each is added alone, so that none is learnt as the zone's noise."""
+    balance = zone_balance(Zone(channel.name, ((1, channel.name),)), {channel.name: channel}, {}, STEPS_S)
+    tracker, least_lps = trained(balance, settings), []
+    assert tracker
+    steps_lps = [share * float(np.nanmean(balance.inflow_lps)) for share in _SHARES]
+    for number, (start, stop) in enumerate(tracker.days[:-2]):
+        onset = start + 7 * len(least_lps) % 23  # through all hours and weekdays
+        if number >= 60 and number % _STEP_EVERY_DAYS == 0 and np.isfinite(balance.inflow_lps[onset:][:24]).sum() >= 20:
+            found = partial(is_found, tracker, tracker.days[number : number + 2], onset, balance.time_s[onset - 1])
+            least_lps.append([*steps_lps, np.inf][bisect_left(steps_lps, True, key=found)])
+        tracker.watch_day(start, stop)
+    return float(np.quantile(least_lps, 0.8, method="inverted_cdf"))
 
 
 def table(channels: tuple[Channel, ...], settings: FlowSettings, *, steps: bool) -> None:
@@ -69,7 +74,11 @@ def table(channels: tuple[Channel, ...], settings: FlowSettings, *, steps: bool)
         rows.append(
             [1000 * channel.values.mean(), *forecast_errors_lps(report.trace), len(report.leaks) / months, promised_lps]
         )
-        step = f"   smallest step {smallest_step_lps(channel, settings):.2f}" if steps else ""
+        step = (
+            f"   smallest step {smallest_step_lps(channel, settings):.2f}"
+            if steps and settings.method == "auto"
+            else ""
+        )
         print(f"{channel.name:8}" + "".join(f"{value:14.3f}" for value in rows[-1]) + step, flush=True)
     print(f"{'mean':8}" + "".join(f"{value:14.3f}" for value in np.mean(rows, axis=0)))
 
@@ -79,7 +88,7 @@ def main() -> None:
     parser.add_argument("shared", type=Path)
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--false-alarms", type=float, nargs="+", default=[DEFAULT_FALSE_ALARMS_PER_YEAR])
-    parser.add_argument("--steps", action="store_true", help="also search for the smallest step, which is slow")
+    parser.add_argument("--steps", action="store_true", help="also search for the smallest step that auto finds")
     args = parser.parse_args()
     series = read_series(args.shared / "cases/real/bwdf_inflow.xlsx", SeriesOptions(timezone="Europe/Rome"))
     for rate in args.false_alarms:

@@ -8,6 +8,7 @@ from typing import Literal
 
 from detection.flow.events import Event
 from detection.flow.result import Size
+from networks.physics.arrays import Floats
 
 _SAME_SLOPE = 1.5
 
@@ -48,7 +49,7 @@ class Account:
 class Sharing:
     """Goes through the past from event to event. Older growing leaks keep their slopes, and the newest has the rest.
 
-    `smooth` gives the level before an interval, less its steps, and `slope` its change in one interval.
+    `smooth` gives the level before an interval, less its steps, and `slopes` its change in one interval.
     """
 
     def __init__(
@@ -56,7 +57,7 @@ class Sharing:
         accounts: Sequence[Account],
         events: Sequence[Event],
         smooth: Callable[[int], float],
-        slope: Callable[[int], float],
+        slopes: Floats,
         now: int,
     ) -> None:
         self._smooth, self._accounts = smooth, list(accounts)
@@ -68,13 +69,13 @@ class Sharing:
             times |= {account.onset, account.inherited or account.onset, (account.repair or [account.onset])[0]}
         for start, stop in pairwise([*sorted(times), now + 1]):
             before = self.growing
-            self._pass(start, [event.kind for event in events if event.onset == start], slope(stop))
+            self._pass(start, [event.kind for event in events if event.onset == start], float(slopes[stop]))
             self._since = start
             self.growth_since = self.growth_since if self.growing == before else start
             if start < max(times):
                 self._totals |= self._shared(stop)
                 for newest in self.growing[-1:]:
-                    self._slopes[newest] = max(slope(stop) - sum(list(self._slopes.values())[:-1]), 0.0)
+                    self._slopes[newest] = max(float(slopes[stop]) - sum(list(self._slopes.values())[:-1]), 0.0)
         for account, (grown_lps, drift_lps) in self._totals.items():
             account.grown_lps, account.drift_lps = grown_lps, drift_lps
 

@@ -21,7 +21,8 @@ STATES = 7
 DEPARTURE, DEMAND, SCATTER, VARIANCE, HALT, BLUR, SHOCK = range(7)
 COLUMNS = SHOCK + 3
 
-CLIP = 4.0  # standard deviations: no one reading may count for more
+CLIP = 4.0  # standard deviations: no one reading may count for more, unless its neighbours bear it out
+_CONFIRMING = 3
 
 
 @numba.njit(cache=True, nogil=True)
@@ -87,6 +88,22 @@ def run_filter(
 
 
 @numba.njit(cache=True, nogil=True)
+def _credible(errors: Floats, index: int, last: int) -> float:
+    """An error, cut down to what a run of three about it all reach. A plain clip would hide the largest bursts."""
+    sigma = np.sqrt(errors[index, 1])
+    if abs(errors[index, 0]) <= CLIP * sigma:
+        return float(errors[index, 0])
+    sign, limit = np.sign(errors[index, 0]), CLIP
+    for start in range(max(index + 1 - _CONFIRMING, 0), min(index, last + 1 - _CONFIRMING) + 1):
+        least = np.inf
+        for other in range(start, start + _CONFIRMING):
+            score = sign * errors[other, 0] / np.sqrt(errors[other, 1])
+            least = 0.0 if np.isnan(score) else min(least, score)
+        limit = max(limit, least)
+    return float(sign * limit * sigma)
+
+
+@numba.njit(cache=True, nogil=True)
 def look_back(
     inputs: Floats, decay: Floats, gains: Floats, errors: Floats, first: int, scores: Floats, precisions: Floats
 ) -> None:
@@ -103,8 +120,7 @@ def look_back(
             error, variance = errors[index, 0], errors[index, 1]
             if not np.isnan(error):
                 _loading(inputs, index, loading)
-                limit = CLIP * np.sqrt(variance)
-                surprise, weight = min(max(error, -limit), limit) / variance, 1 / variance
+                surprise, weight = _credible(errors, index, first + now) / variance, 1 / variance
                 for row in range(STATES):
                     pulled[row] = 0.0
                     for column in range(STATES):

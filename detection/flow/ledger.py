@@ -162,8 +162,7 @@ class Ledger:
             step.sigma_lps = float(np.sqrt(max(prior - prior**2 * precisions[0, now - step.onset, LEVEL], 1e-12)))
 
     def _share(self, now: int) -> None:
-        slopes = self._model.means[:, SLOPE]
-        self._sharing = Sharing(self.accounts, self.events, self._smooth, lambda stop: float(slopes[stop]), now)
+        self._sharing = Sharing(self.accounts, self.events, self._smooth, self._model.means[:, SLOPE], now)
         if self.accounts:
             self._sharing.update(now)
 

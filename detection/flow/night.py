@@ -36,6 +36,7 @@ def night_flows(trace: Trace, timezone: tzinfo) -> Nights:
     clock = local_clock(trace.time_s, step_s, FlowSettings(timezone=timezone))
     per_hour = round(HOUR_S / step_s)
     hourly = np.convolve(trace.inflow_lps, np.ones(per_hour) / per_hour)[: len(trace.time_s)]
+    hourly[: per_hour - 1] = np.nan
     end_s = (clock.slot + 1) * step_s
     lowest = []
     for start, stop in clock.days():

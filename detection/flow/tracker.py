@@ -27,19 +27,22 @@ _OTHER_DAY_ODDS, _CLOCK_ODDS, _BURST_ODDS = 4.0, 12.0, 9.0
 
 
 def track(balance: Balance, settings: FlowSettings, progress: Progress = no_progress) -> Report:
-    """Find the leaks in a zone. Nothing is said until seven days have been read for at least half their length."""
-    clock = local_clock(balance.time_s, balance.step_s, settings)
-    days = clock.days()
-    read = np.isfinite(balance.inflow_lps + (0 if balance.metered_lps is None else balance.metered_lps))
-    learning = [day for day in days if read[slice(*day)].sum() * balance.step_s >= DAY_S / 2][:LEARNING_DAYS]
-    if len(learning) < LEARNING_DAYS:
+    """Find the leaks in a zone."""
+    tracker = trained(balance, settings)
+    if tracker is None:
         return Report(Trace.unforecast(balance.time_s, balance.inflow_lps), notices=balance.notices)
-    tracker = Tracker(balance, clock, settings, learning)
-    for start, stop in days:
-        if start >= learning[-1][1]:
-            tracker.watch_day(start, stop)
-            progress(stop / len(balance.time_s))
+    for start, stop in tracker.days:
+        tracker.watch_day(start, stop)
+        progress(stop / len(balance.time_s))
     return tracker.report()
+
+
+def trained(balance: Balance, settings: FlowSettings) -> "Tracker | None":
+    """A tracker that has learnt from the first seven days that were read for at least half their length."""
+    clock = local_clock(balance.time_s, balance.step_s, settings)
+    read = np.isfinite(balance.inflow_lps + (0 if balance.metered_lps is None else balance.metered_lps))
+    learning = [day for day in clock.days() if read[slice(*day)].sum() * balance.step_s >= DAY_S / 2]
+    return Tracker(balance, clock, settings, learning[:LEARNING_DAYS]) if len(learning) >= LEARNING_DAYS else None
 
 
 class Tracker:
@@ -48,12 +51,13 @@ class Tracker:
         self._per_day = round(DAY_S / balance.step_s)
         self._per_hour = self._per_day // 24
         first = learning[-1][1]
+        self.days = [day for day in clock.days() if day[0] >= first]
         self._metered: Floats = np.zeros(len(balance.time_s))
         if balance.metered_lps is not None:
             self._metered = meter_ratio(balance.inflow_lps[:first], balance.metered_lps[:first]) * balance.metered_lps
-        self._unmetered = balance.inflow_lps - self._metered
+        self.unmetered_lps = balance.inflow_lps - self._metered
         mean_lps = max(float(np.nanmean(np.abs(balance.inflow_lps[:first]))), 0.05)
-        rows = np.array([self._by_slot(self._unmetered[start:stop], start) for start, stop in learning])
+        rows = np.array([self._by_slot(self.unmetered_lps[start:stop], start) for start, stop in learning])
         self._profile = Profile(rows, clock.weekday[[start for start, _ in learning]], 0.002 * mean_lps)
         scatter_lps = float(np.mean(self._profile.scatter_lps(_WEDNESDAY)))
         self._model = Model(len(balance.time_s), first, self._per_day, mean_lps, scatter_lps)
@@ -83,7 +87,7 @@ class Tracker:
                 if number % 4 == 1:  # when the night has been read, and half a day later
                     self._watch_growth(start, first + length - 1)
                 self._ledger.update(first + length - 1)
-        if stop < len(self._unmetered):
+        if stop < len(self.unmetered_lps):
             self._close_day(start, stop)
 
     def report(self) -> Report:
@@ -100,7 +104,7 @@ class Tracker:
         rows, slots = slice(start, stop), self._clock.slot[start:stop]
         inputs = self._model.inputs[rows].copy()
         usual_lps, scatter = profile_lps[weekday, slots], self._profile.scatter_lps(weekday)[slots]
-        inputs[:, DEPARTURE] = self._unmetered[rows] - usual_lps
+        inputs[:, DEPARTURE] = self.unmetered_lps[rows] - usual_lps
         inputs[:, DEMAND] = np.nan_to_num(self._metered[rows] + usual_lps) / self._model.mean_lps
         inputs[:, SCATTER] = scatter * (2 if self._clock.holiday[start] else 1)
         inputs[:, VARIANCE] = scatter**2 * self._profile.doubt(weekday)[slots] + self._balance.variance_lps2[rows]
@@ -181,7 +185,7 @@ class Tracker:
     def _close_day(self, start: int, stop: int) -> None:
         model = self._model
         gain, inputs, shift = self._other_day(start, stop)
-        mostly_read = np.isfinite(self._unmetered[start:stop]).mean() >= 0.75
+        mostly_read = np.isfinite(self.unmetered_lps[start:stop]).mean() >= 0.75
         # The same weekday unusual twice running is a new habit, which must be learnt.
         if gain > 0 and mostly_read and (shift or self._clock.day[start] - 7 not in self._unusual_days):
             self._unusual_days.add(int(self._clock.day[start]))

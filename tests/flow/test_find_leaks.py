@@ -138,6 +138,11 @@ def test_wild_readings_give_orderly_results(method, faults):
         assert leak.lost_m3(channel.time_s[-1]) >= 0
 
 
+def test_a_night_counts_only_whole_hours():
+    channel = inflow(2)
+    assert night_flows(watch(only(channel, between(channel, 3.7 / 24, 2))).trace, UTC).flow_lps.min() > 8
+
+
 def test_night_flow_rises_by_the_leak():
     nights = night_flows(watch(inflow(28, [MadeLeak(20.5, 5)], season=0)).trace, UTC)
     assert len(nights.flow_lps) == 28

@@ -99,8 +99,8 @@ export function ForecastQuality({ diagnostics }: { diagnostics: Diagnostics }) {
     <Section
       title={t("Quality of the forecast", "预测精度")}
       lead={t(
-        `A day ahead, over the last ${formatNumber(hours)} hours.`,
-        `最近 ${formatNumber(hours)} 小时的日前预测。`,
+        `A day ahead, over the last ${formatNumber(hours)} hours. A leak counts as error on its first day.`,
+        `最近 ${formatNumber(hours)} 小时的日前预测。漏损发生的第一天也计入误差。`,
       )}
     >
       <Facts

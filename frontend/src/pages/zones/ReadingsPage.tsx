@@ -21,6 +21,7 @@ import { plural, t } from "../../lib/i18n";
 import type { JobId } from "../../lib/jobs";
 import { useAction, useApi } from "../../lib/requests";
 import { formatTime, toSeconds } from "../../lib/time";
+import { byName } from "../../lib/transmitters";
 import { flow, formatNumber, pressure } from "../../lib/units";
 import { RemoveButton } from "../admin/parts";
 import { useZonesPath } from "./parts";
@@ -154,7 +155,7 @@ export default function ReadingsPage() {
           {(rows) => (
             <Table
               label={t("Gauges", "仪表")}
-              rows={rows}
+              rows={rows.toSorted((a, b) => byName(a.quantity, b.quantity) || byName(a.name, b.name))}
               empty={<Empty title={t("No readings yet", "还没有读数")} />}
               columns={[
                 { title: t("Gauge", "仪表"), cell: nameCell },

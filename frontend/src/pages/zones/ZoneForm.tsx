@@ -4,6 +4,7 @@ import { api } from "../../lib/api";
 import { useNetwork } from "../../lib/context";
 import { t } from "../../lib/i18n";
 import { useAction, useApi } from "../../lib/requests";
+import { byName } from "../../lib/transmitters";
 import { flow } from "../../lib/units";
 import { flowText, useZonesPath } from "./parts";
 import type { Gauge, Zone } from "./types";
@@ -53,7 +54,7 @@ function CustomerMeters(props: { names: string[]; value: string[]; onChange(name
           style={{ height: "auto" }}
           onChange={(event) => onChange([...event.currentTarget.selectedOptions].map((option) => option.value))}
         >
-          {[...new Set([...value, ...names])].sort(new Intl.Collator("en", { numeric: true }).compare).map((name) => (
+          {[...new Set([...value, ...names])].sort(byName).map((name) => (
             <option key={name} value={name} selected={value.includes(name)}>
               {name}
             </option>

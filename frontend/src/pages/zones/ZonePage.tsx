@@ -122,7 +122,7 @@ export default function ZonePage({ params }: PageProps) {
   return (
     <Page
       title={zone?.name ?? t("Zone", "分区")}
-      lead={zone && <code class="zone-formula">{zone.formula}</code>}
+      lead={zone && <code class="zone-formula">{`${t("Inflow", "进水量")} = ${zone.formula}`}</code>}
       actions={actions}
     >
       <Loaded from={found}>
