@@ -81,7 +81,8 @@ def test_zones_are_ranked_by_loss_and_charted(utility):
 
 
 def test_another_method_keeps_the_alarm_and_deleting_the_zone_does_too(utility):
-    utility.upload(0, 13)
+    # Without drift, which lssvm's first thresholds are too low for, both methods see the one burst.
+    utility.upload(0, 13, channel=inflow(13, [MadeLeak(10.5, 8)], season=0, weather=0))
     zone = utility.add_zone()
     (alarm,) = utility.alarms()
     utility.save(zone, method="lssvm")
