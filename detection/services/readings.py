@@ -93,13 +93,6 @@ def load_readings(
     return channels
 
 
-def versions(
-    network: Network, names: Iterable[str] | None = None, *, quantity: Quantity | None = None
-) -> list[tuple[int, int]]:
-    """A cheap value that changes whenever `load_readings` would give something else."""
-    return list(_gauges(network, names, quantity).values_list("pk", "version"))
-
-
 @transaction.atomic
 def delete_readings(gauge: Gauge, from_s: float = -np.inf, to_s: float = np.inf) -> None:
     """Remove a stretch of readings, and the gauge with its last."""

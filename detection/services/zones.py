@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from detection.flow import zone as flow
-from detection.flow.result import Drop, Leak
+from detection.flow.result import Leak
 from detection.models.alarms import Evidence, Notice
 from detection.models.zones import Evaluation, Zone
 from detection.services.notices import clear_notice
@@ -88,7 +88,3 @@ def findings(zone: Zone) -> dict[str, Any]:
 def stored_leaks(zone: Zone) -> list[tuple[str, Leak]]:
     """The leaks of the last evaluation, each with the key of its evidence."""
     return [(key, Leak.from_stored(stored)) for key, stored in findings(zone).get("leaks", [])]
-
-
-def stored_drops(zone: Zone) -> list[Drop]:
-    return [Drop(**stored) for stored in findings(zone).get("drops", [])]

@@ -97,7 +97,3 @@ def load_pipes(revision: Revision) -> PipeNetwork:
 @lru_cache(maxsize=4)
 def _load_pipes(blob_id: int) -> PipeNetwork:
     return PipeNetwork.from_bytes(read_blob(blob_id))
-
-
-def load_hydraulic_model(revision: Revision) -> bytes | None:
-    return None if revision.hydraulic_model_id is None else read_blob(revision.hydraulic_model_id)

@@ -7,7 +7,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("detection", "0002_gauge_readingblock_zone_evaluation_and_more"),
+        ("detection", "0002_zones"),
         ("leakweb", "0001_initial"),
         ("networks", "0001_initial"),
     ]

@@ -9,7 +9,7 @@ import networks.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("detection", "0003_feed_wavetrigger_sampleblock_waveevent"),
+        ("detection", "0003_live"),
         ("networks", "0001_initial"),
     ]
 

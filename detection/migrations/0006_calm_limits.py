@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("detection", "0005_hydranttest_placementstudy"),
+        ("detection", "0005_calibration"),
     ]
 
     operations = [

@@ -8,7 +8,7 @@ import networks.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("detection", "0004_pressurewatch_pressurelocator"),
+        ("detection", "0004_pressures"),
         ("networks", "0001_initial"),
     ]
 
