@@ -35,10 +35,24 @@ for _name in list(os.environ):
 _folder = DataFolder(Path(tempfile.mkdtemp(prefix="leakweb-tests-")))
 _postgres, _redis = PrivatePostgres(_folder, durable=False), PrivateRedis(_folder)
 os.environ |= {"LEAKWEB_BASEMAP": "none", "LEAKWEB_DATA_DIR": str(_folder.path / "unused")}
-os.environ |= {"DJANGO_SETTINGS_MODULE": "leakweb.settings", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-with mock.patch.dict(os.environ, DATABASE_URL=_postgres.url, REDIS_URL=_redis.url):
+os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# With this variable, pytest-django loads the settings before these addresses are set, in each parallel process too.
+if settings.configured:
+    raise pytest.UsageError("Unset DJANGO_SETTINGS_MODULE: the tests must use a database of their own.")
+_django = {"DJANGO_SETTINGS_MODULE": "leakweb.settings", "DATABASE_URL": _postgres.url, "REDIS_URL": _redis.url}
+with mock.patch.dict(os.environ, _django):
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
     django.setup()
+
+
+def pytest_configure() -> None:
+    os.environ.pop("DJANGO_SETTINGS_MODULE", None)  # importing the Celery application sets it
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """Tests that mostly wait for servers go first, so that others can fill the wait."""
+    items.sort(key=lambda item: not item.nodeid.startswith(("tests/live/test_survive", "tests/ops/")))
 
 
 def pytest_unconfigure() -> None:
