@@ -106,7 +106,8 @@ def evaluate(run: jobs.Run, *, afresh: bool = False) -> None:
         stored, _ = PressureWatch.objects.get_or_create(network=network)
         if stored.tracker_id != watch.tracker_id:
             return  # another job got here first
-        stored.fingerprint, stored.summary, stored.next_s = fingerprint, {"first_s": first_s}, until_s + 3 * 3600
+        stored.fingerprint, stored.next_s = fingerprint, until_s + 3 * 3600
+        stored.summary = {"first_s": first_s, "doubts": doubts}
         stored.tracker = store_blob(network, storage.tracker_to_bytes(tracker)) if tracker else None
         if tracker:
             stored.keys = pressure_alarms.record(
