@@ -49,7 +49,7 @@ def test_the_schedule_starts_a_job_only_for_news(utility):
     utility.upload(export(to_s=START_S + DAY_S))
     for _ in range(3):
         tick()
-    assert (utility.watches(), list(utility.get()["watch"])) == (1, ["first_s"])
+    assert (utility.watches(), set(utility.get()["watch"])) == (1, {"first_s", "doubts"})
 
     utility.upload(export(START_S + DAY_S, START_S + 3.3 * DAY_S))
     for _ in range(3):
