@@ -4,6 +4,7 @@ Run `python -m benchmarks.live_load`. The waves are simulated. Loggers, server a
 """
 
 import argparse
+import json
 import math
 import tempfile
 import time
@@ -53,15 +54,16 @@ class Town:
             for start_s, place in zip(starts_s, places, strict=True)
         ]
 
-    def requests(self, zero_s: int, second: int, size: int) -> list[list[dict]]:
+    def requests(self, zero_s: int, second: int, size: int) -> list[str]:
         values_pa = self.random.normal(STATIC_PA, NOISE_PA, (len(self.sites), RATE_HZ))
         for first, wave in self.bursts:
             add_wave(values_pa, wave, first - second * RATE_HZ)
         blocks = as_blocks(self.sites, zero_s + second, values_pa)
-        return [blocks[first : first + size] for first in range(0, len(blocks), size)]
+        return [json.dumps({"blocks": blocks[first : first + size]}) for first in range(0, len(blocks), size)]
 
-    def post(self, blocks: list[dict], due_s: float) -> float:
-        self.client.post(f"networks/{self.id}/samples/", json={"blocks": blocks}).raise_for_status()
+    def post(self, body: str, due_s: float) -> float:
+        headers = {"Content-Type": "application/json"}
+        self.client.post(f"networks/{self.id}/samples/", content=body, headers=headers).raise_for_status()
         return time.time() - due_s
 
 
@@ -81,10 +83,10 @@ def stream(stack: Stack, towns: list[Town], seconds: int, size: int) -> None:
     with ThreadPoolExecutor(4) as gateways, ThreadPoolExecutor(1) as observer:
         for second in range(seconds):
             due_s = zero_s + second + 1
-            ready = [(town, blocks) for town in towns for blocks in town.requests(zero_s, second, size)]
-            backlogs_s.append(observer.submit(lambda: stack.sql(BACKLOG)[0][0]))
+            ready = [(town, body) for town in towns for body in town.requests(zero_s, second, size)]
             time.sleep(max(due_s - time.time(), 0))
-            posts += [gateways.submit(town.post, blocks, due_s) for town, blocks in ready]
+            backlogs_s.append(observer.submit(lambda: stack.sql(BACKLOG)[0][0]))
+            posts += [gateways.submit(town.post, body, due_s) for town, body in ready]
             if second % 60 == 59:
                 slowest_s, waits_s = max(post.result() for post in posts), [wait.result() for wait in backlogs_s]
                 memory_mb, cpu_s = footprint(stack)

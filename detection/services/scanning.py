@@ -42,6 +42,7 @@ def scan(network_id: int) -> None:
         network = Network.objects.filter(pk=network_id).first() if held else None
         if network is None:
             return
+        wave_events.start_complete(network)
         with transaction.atomic():
             if blocks := _next_blocks(network):
                 _scan_blocks(network, blocks)

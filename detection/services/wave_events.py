@@ -1,5 +1,6 @@
 """From triggers to located events: which belong together, and when there are samples enough to locate them."""
 
+import time
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
@@ -22,6 +23,7 @@ LOCATE = "locate_event"
 STRAGGLERS = timedelta(seconds=1)  # how long the other transmitters are waited for; later ones refine the alarm
 PATIENCE = timedelta(seconds=3)  # when no more samples come, what is there is located
 _INFLUENCE_S = 2 * REACH_S + RINGING_S  # a trigger changes no episode that is further off than this
+_FIRST_SITES = 12
 _SHAPE = ("first_s", "early_s", "until_s", "triggered", "listening")
 
 
@@ -109,6 +111,15 @@ def _due_at(event: WaveEvent) -> datetime:
     return now + PATIENCE
 
 
+@transaction.atomic
+def start_complete(network: Network) -> None:
+    """Queue new events whose samples are all stored. They need not wait for a scan, which a wave makes slow."""
+    for event in network.wave_events.filter(job=None, due_at__isnull=False, first_s__gte=time.time() - _INFLUENCE_S):
+        if (due_at := _due_at(event)) <= timezone.now():
+            WaveEvent.objects.filter(pk=event.pk).update(due_at=due_at)
+            start_due(network)
+
+
 def start_due(network: Network) -> float | None:
     """Queue the events whose time has come. Returns the seconds until the next, if one is that close."""
     now, waits_s = timezone.now(), []
@@ -124,7 +135,7 @@ def start_due(network: Network) -> float | None:
 def locate_event(event: WaveEvent, key: str) -> Solution | None:
     """Copy the event's samples into its recording, which outlives them, and locate that."""
     library = libraries.current_library(event.network)
-    names = dict(event.network.transmitters.filter(pk__in=event.listening).values_list("pk", "name"))
+    names = dict(event.network.transmitters.filter(pk__in=_heard_now(event)).values_list("pk", "name"))
     loaded = load_spans([Span(pk, event.first_s - LEAD_S, event.until_s) for pk in names])
     channels = {name: channel for name, channel in zip(names.values(), loaded, strict=True) if len(channel.time_s)}
     with transaction.atomic():
@@ -139,6 +150,13 @@ def locate_event(event: WaveEvent, key: str) -> Solution | None:
         discard_recordings([recording])
         return None
     return solution
+
+
+def _heard_now(event: WaveEvent) -> list[int]:
+    """While a wave is still spreading, its first transmitters give a quick answer. Later blocks add the rest."""
+    spreading = not Feed.objects.filter(pk__in=event.listening, latest_s__gte=event.until_s).exists()
+    quick = spreading and event.recording is None and len(event.triggered) > _FIRST_SITES
+    return event.triggered[:_FIRST_SITES] if quick else event.listening
 
 
 def _with_kept(channels: dict[str, Channel], recording: Recording) -> dict[str, Channel]:

@@ -123,3 +123,12 @@ def test_a_faint_and_vague_wave_needs_something_to_confirm_it(triggers, step_pa,
     picks, best = (Pick("T1", 0.0, 0.1, True, step_pa),), Position("E11", 10.0, 8.0, 50.0)
     seen = Location("burst", "auto", picks=picks, best=best, region=(Stretch("E11", 0.0, region_m, 0.9),))
     assert unless_unconfirmed(seen, triggers).event == event
+
+
+def test_the_first_transmitters_answer_and_the_rest_refine(loggers, monkeypatch):
+    monkeypatch.setattr(wave_events, "_FIRST_SITES", 3)
+    loggers.send(*batches(blocks(), 4))
+
+    first, *_, last = Recording.objects.get().solutions.order_by("pk")
+    assert (len(first.result["picks"]), len(last.result["picks"])) == (3, 4)
+    assert len(loggers.alarms()) == 1
