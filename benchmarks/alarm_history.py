@@ -10,8 +10,11 @@ from pathlib import Path
 
 import httpx
 
-from tests.browser.town import Town
-from tests.stack import Stack
+from benchmarks.streams import upload_town
+from detection.waves.samples import burst_csv
+from networks.physics.demo_network import demo_network
+from networks.physics.sites import Site, snap
+from tests.stack import Stack, finished_job
 
 PAGES = {
     "newest": "",
@@ -52,11 +55,12 @@ def median_ms(client: httpx.Client, path: str) -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, Stack(Path(folder)) as stack:
-        town, runs = Town.create(stack.client(), "Town"), []
-        town.locate_burst()
+        (pipes, spots), client, runs = demo_network(), stack.client(), []
+        town = upload_town(client, pipes, [Site(name, snap(pipes, *spot)[0]) for name, spot in spots.items()])
+        finished_job(client, client.post(f"networks/{town}/recordings/", files={"file": ("burst.csv", burst_csv())}))
         for count in (99, 99_900):
             copy_alarm(stack, count)
-            runs.append([median_ms(town.client, f"alarms/?network={town.id}{query}") for query in PAGES.values()])
+            runs.append([median_ms(client, f"alarms/?network={town}{query}") for query in PAGES.values()])
         for name, few_ms, many_ms in zip(PAGES, *runs, strict=True):
             print(f"{name:22} {many_ms:4.0f} ms, {many_ms / few_ms:.1f} times that with 100 alarms")
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from threadpoolctl import ThreadpoolController
+
 from detection.formats.series import Channel
 from detection.waves.arrival import fit_arrivals
 from detection.waves.events import RINGING_S, count_others, find_events, stray_triggers
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from networks.physics.waveform_library import WaveformLibrary
 
 MOST_EVENTS = 8
+_THREAD_POOLS = ThreadpoolController()
 
 
 def locate(
@@ -35,7 +38,8 @@ def locate(
 
     `picks` replace all the automatic ones, and need no channels. Without `waveforms`, `auto` is `arrival`.
     """
-    location, fit = locate_by_arrival(library, channels, picks)
+    with _THREAD_POOLS.limit(limits=1):  # the products are small: a second thread only spins
+        location, fit = locate_by_arrival(library, channels, picks)
     if method == "reference":
         return by_reference(library, location, picks is None, reference)
     if method == "auto" and fit is not None and waveforms is not None and channels:
