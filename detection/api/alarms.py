@@ -75,6 +75,11 @@ class AlarmHistory(generics.GenericAPIView[Alarm]):
 class Alarms(AlarmHistory, generics.ListAPIView[Alarm]):
     """Newest first."""
 
+    def paginate_queryset(self, queryset: Any) -> list[Any]:
+        # Skipping ids on the way to a deep page needs only the index; skipping whole alarms reads them all.
+        ids = super().paginate_queryset(queryset.values_list("pk", flat=True))
+        return list(queryset.filter(pk__in=ids or ()))
+
 
 class AlarmsCsv(AlarmHistory):
     pagination_class = None
