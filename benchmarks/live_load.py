@@ -34,8 +34,9 @@ BACKLOG = """
     FROM detection_sampleblock WHERE NOT scanned
 """
 NEEDED = """
-    SELECT alarm_id, min(early_s) FROM detection_waveevent JOIN detection_recording AS r ON r.id = recording_id
-    WHERE alarm_id IS NOT NULL GROUP BY 1
+    SELECT r.network_id, alarm_id, min(early_s)
+    FROM detection_waveevent JOIN detection_recording AS r ON r.id = recording_id
+    WHERE alarm_id IS NOT NULL GROUP BY 1, 2
 """
 
 
@@ -118,9 +119,10 @@ def main() -> None:
 
         stream(stack, towns, seconds, given.per_request)
 
-        seen_s = {key: at_s for visitor in visitors for key, at_s in visitor.page.evaluate("window.seen").items()}
+        # A page also shows other networks' alarms, but hears at once only of its own.
+        seen_s = {town.id: visitor.page.evaluate("window.seen") for town, visitor in zip(towns, visitors, strict=True)}
         # A block is due at the whole second that ends it.
-        late_s = [seen_s.get(str(alarm), np.inf) - math.ceil(needed_s) for alarm, needed_s in stack.sql(NEEDED)]
+        late_s = [seen_s[town].get(str(alarm), np.inf) - math.ceil(at_s) for town, alarm, at_s in stack.sql(NEEDED)]
         stored = stack.sql("SELECT count(*) FROM detection_sampleblock")[0][0]
         print(f"{stored:,} of {seconds * each * len(towns):,} blocks stored")
         print(f"{len(late_s)} alarms for {sum(len(town.bursts) for town in towns)} bursts")
