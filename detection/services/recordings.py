@@ -16,7 +16,7 @@ from detection.formats.store import channels_from_bytes, channels_to_bytes
 from detection.models.alarms import Source
 from detection.models.recordings import Recording, Solution
 from detection.services.evidence import Report, record_evidence
-from detection.waves import faint
+from detection.waves import taps
 from detection.waves.channels import pressure_channels
 from detection.waves.locate import locate
 from detection.waves.reference import ReferenceOptions
@@ -92,9 +92,7 @@ def solve(
     user: User | None = None,
     apply: bool = True,
 ) -> Solution:
-    """Locate by `inputs`: `method`, and optionally `picks`, `reference` and a stream's count of `triggers`.
-
-    A `user` makes it manual.
+    """Locate by `inputs`: `method`, and optionally `picks`, `reference` and `unattended`. A `user` makes it manual.
 
     For `auto`, the result from arrival times is published before the echoes are matched. If the
     waveform library is still being built, a job on the slow queue matches them later.
@@ -157,7 +155,7 @@ def _solve_once(
         # A late logger's data must not undo an engineer's picks.
         if apply and (user is not None or in_force is None or in_force.automatic):
             least_lps = libraries.load_delays(library).settings.least_flow_lps
-            put_in_force(solution, user, may_raise=not (echoes_follow and faint.may_be_a_tap(location, least_lps)))
+            put_in_force(solution, user, may_raise=not (echoes_follow and taps.may_be_a_tap(location, least_lps)))
         else:
             push(recording.network_id, "recording", id=recording.pk)
     return solution
@@ -171,15 +169,15 @@ def _locate(recording: Recording, library: Library, inputs: Mapping[str, Any]) -
             f"These are not enabled transmitters of the network: {unknown}. Check the names.",
             f"以下名称不是该管网已启用的变送器：{unknown}。请检查名称。",
         )
-    location = locate(
+    return locate(
         libraries.load_delays(library),
         channels,
         inputs["method"],
         picks=picks,
         waveforms=libraries.load_waveforms(library) if inputs["method"] == "auto" else None,
         reference=ReferenceOptions(**inputs.get("reference", {})),
+        unattended=inputs.get("unattended", False),
     )
-    return faint.unless_unconfirmed(location, inputs["triggers"]) if "triggers" in inputs else location
 
 
 def _locked(recording: Recording) -> Recording:

@@ -47,7 +47,7 @@ def _regroup(network: Network, from_s: float, to_s: float) -> list[WaveEvent]:
     stored = list(network.wave_events.filter(first_s__range=period).select_related("recording"))
     pairs = [(index, old) for index, new in enumerate(wanted) for old in stored if _overlap(old, new)]
     kept: dict[int, WaveEvent] = {}
-    for index, old in sorted(pairs, key=lambda pair: abs(wanted[pair[0]].first_s - pair[1].first_s)):
+    for index, old in sorted(pairs, key=lambda pair: abs(wanted[pair[0]].early_s - pair[1].early_s)):
         # When two events turn out to be one, the one that people were told of lives on.
         if old not in kept.values() and (index not in kept or (_alarmed(old) and not _alarmed(kept[index]))):
             kept[index] = old
@@ -142,7 +142,7 @@ def locate_event(event: WaveEvent, key: str) -> Solution | None:
         recording = event.recording or event.network.recordings.create(name="live", origin=Recording.Origin.LIVE)
         WaveEvent.objects.filter(pk=event.pk).update(recording=recording)
         recordings.store_channels(recording, _with_kept(channels, recording))
-    solution = recordings.solve(recording, library, key, {"method": "auto", "triggers": len(event.triggered)})
+    solution = recordings.solve(recording, library, key, {"method": "auto", "unattended": True})
     recording.refresh_from_db()
     if recording.alarm_id is not None:
         feeds.note_clocks(event.network, solution.result)

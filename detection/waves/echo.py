@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from detection.formats.series import Channel
 from detection.waves.echo_bands import BAND, LAG_S, measure_bends, opening_filter
@@ -15,6 +14,7 @@ from detection.waves.echo_spread import spread
 from detection.waves.fit import ArrivalFit, located_at
 from detection.waves.region import summarise
 from detection.waves.result import Location, PredictedTrace
+from detection.waves.threads import one_thread
 from detection.waves.traces import Trace, clipped_from, excerpt
 from detection.waves.verdict import blame_devices, small_note
 from networks.messages import Text
@@ -30,7 +30,6 @@ _ONE_MISLED, _ALL_MISLED = 0.25, 0.015
 _POOR_MAP_SHIFT_M, _MOST_SHIFT_M = 15.0, 100.0
 _QUIET_S, _AFTER_S = 15.0, 6.0
 _LEVEL_S = np.array([0.55, 0.05])  # before the wave
-_THREAD_POOLS = ThreadpoolController()
 
 NO_ECHOES = Text(
     "No transmitter recorded enough after its first wave for echoes, so this place comes from arrival times alone.",
@@ -60,7 +59,7 @@ def _match(waveforms: WaveformLibrary, channels: Mapping[str, Channel], fit: Arr
         return _noted(fit.location, NO_ECHOES), fit.probability
     scorer = Scorer(waveforms, fit, listeners)
     log_prior = ARRIVAL_WEIGHT / ECHO_WEIGHT * np.log(fit.probability / library.points.length_m + 1e-300)
-    with _THREAD_POOLS.limit(limits=1):  # the products are small: a second thread only spins
+    with one_thread():
         log_ratio, settings = search(scorer, log_prior)
     if log_ratio.max() < LEAST_LOG_RATIO:
         return _noted(fit.location, NO_FIT), fit.probability

@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from threadpoolctl import ThreadpoolController
-
 from detection.formats.series import Channel
 from detection.waves.arrival import fit_arrivals
 from detection.waves.events import RINGING_S, count_others, find_events, stray_triggers
@@ -14,6 +12,8 @@ from detection.waves.given_picks import observe_picks
 from detection.waves.observe import idle_faults, observe
 from detection.waves.reference import ReferenceOptions, locate_reference
 from detection.waves.result import Location, Method, Pick
+from detection.waves.taps import doubt_taps
+from detection.waves.threads import one_thread
 from detection.waves.verdict import CANNOT_LOCATE
 from networks.messages import Text
 from networks.physics.delay_library import DelayLibrary
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from networks.physics.waveform_library import WaveformLibrary
 
 MOST_EVENTS = 8
-_THREAD_POOLS = ThreadpoolController()
 
 
 def locate(
@@ -33,20 +32,22 @@ def locate(
     picks: Sequence[Pick] | None = None,
     waveforms: "WaveformLibrary | None" = None,
     reference: ReferenceOptions = ReferenceOptions(),  # noqa: B008 (frozen)
+    unattended: bool = False,
 ) -> Location:
     """Locate the strongest burst in `channels`, which are keyed by transmitter.
 
     `picks` replace all the automatic ones, and need no channels. Without `waveforms`, `auto` is `arrival`.
+    `unattended` is for a stream, where taps far outnumber bursts: see `doubt_taps`.
     """
-    with _THREAD_POOLS.limit(limits=1):  # the products are small: a second thread only spins
+    with one_thread():
         location, fit = locate_by_arrival(library, channels, picks)
     if method == "reference":
         return by_reference(library, location, picks is None, reference)
     if method == "auto" and fit is not None and waveforms is not None and channels:
         from detection.waves.echo import refine  # numba takes a while to load
 
-        return refine(waveforms, channels, fit)
-    return location
+        location = refine(waveforms, channels, fit)
+    return doubt_taps(library, channels, location, unattended) if picks is None else location
 
 
 def locate_by_arrival(

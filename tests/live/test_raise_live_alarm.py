@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,12 +9,10 @@ from detection.formats.read import read_series
 from detection.models.live import WaveEvent
 from detection.models.recordings import Recording
 from detection.services import wave_events
+from detection.waves import verdict
 from detection.waves.episodes import find_episodes
-from detection.waves.faint import unless_unconfirmed
-from detection.waves.result import Location, Pick
 from detection.waves.trigger import Trigger
 from networks.physics.arrays import no_progress
-from networks.physics.network import Position, Stretch
 from networks.services import libraries
 from tests.api.helpers import NOON
 from tests.api.test_locate_recording import miss_m
@@ -115,14 +114,38 @@ def test_a_tap_that_every_transmitter_feels_raises_nothing(loggers):
     assert not loggers.network.changes.exists()
 
 
-@pytest.mark.parametrize(
-    ("triggers", "step_pa", "region_m", "event"),
-    [(2, -900, 9000, "other"), (3, -900, 9000, "burst"), (2, -9000, 9000, "burst"), (2, -900, 300, "burst")],
-)
-def test_a_faint_and_vague_wave_needs_something_to_confirm_it(triggers, step_pa, region_m, event):
-    picks, best = (Pick("T1", 0.0, 0.1, True, step_pa),), Position("E11", 10.0, 8.0, 50.0)
-    seen = Location("burst", "auto", picks=picks, best=best, region=(Stretch("E11", 0.0, region_m, 0.9),))
-    assert unless_unconfirmed(seen, triggers).event == event
+def test_a_tap_raises_nothing_before_the_waveform_library_is_built(loggers, monkeypatch):
+    monkeypatch.setattr(verdict, "is_too_small", lambda *_: False)  # faint fronts can overstate a flow like this
+    loggers.send(*batches(blocks(recording(flow_lps=0.3)), 20))
+    loggers.wait()
+
+    first = Recording.objects.get().solutions.earliest("pk").result
+    assert (first["event"], "no echo confirms" in str(first["notes"])) == ("other", True)
+    assert not loggers.network.changes.exists()
+
+
+def test_a_tap_just_before_a_burst_gives_back_its_triggers_and_ends():
+    delay_s = 6.0 * (1 - np.eye(4))
+    tap = [Trigger(0, 0.0, -2e3)]
+    burst = [Trigger(1, 8.0, -9e3), Trigger(2, 9.5, -20e3), Trigger(3, 10.0, -8e3), Trigger(0, 12.0, -5e3)]
+
+    first, second = find_episodes(tap + burst, delay_s)
+
+    assert (list(first.triggers), list(second.triggers)) == (tap, burst)
+    assert first.early_s <= first.until_s < 8.0
+
+
+def test_a_stronger_burst_soon_after_another_has_its_own_alarm(loggers):
+    first = recording(flow_lps=3.0, duration_s=50.0)
+    second = recording(("N21", 200.0), flow_lps=30.0, duration_s=50.0, lead_s=LEAD_S + 7.0, noise_pa=0.0)
+    both = {name: replace(one, values=one.values + second[name].values - 400e3) for name, one in first.items()}
+    for batch in batches(blocks(both), 4):
+        loggers.send(batch)
+    loggers.wait()
+
+    later, earlier = loggers.alarms()
+    assert miss_m(earlier["best"], BURST) < 50
+    assert miss_m(later["best"], ("N21", 200.0)) < 100
 
 
 def test_the_first_transmitters_answer_and_the_rest_refine(loggers, monkeypatch):
