@@ -6,8 +6,11 @@ is fast enough for a large sample, but flatters echo matching; `--independent` u
 """
 
 import argparse
+import math
 import time
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +26,7 @@ from detection.waves.result import Location
 from detection.waves.simulate import simulate_recording
 from leakweb.cli.wave_options import read_sites
 from networks.formats.read import read_network
+from networks.physics.arrays import Floats
 from networks.physics.delay_library import build_delay_library
 from networks.physics.network import PipeNetwork, Place
 from networks.physics.sites import Site
@@ -31,6 +35,8 @@ from networks.physics.wave_speed import WaveSettings, edge_speeds
 from networks.physics.waveform_library import build_waveform_library
 
 ADDED, TANKS = 6, 3
+GROUP = 10  # bursts for each draw of random sites: one draw alone can be lucky
+SETS = ("present", "proposed", "random")
 FLOW_LPS, OPENING_S = (2.0, 30.0), (0.02, 0.3)
 HIGHEST_DROP_PA = 300e3
 COARSER = 2  # than the other cases' time step, which makes the solver over twice as fast
@@ -84,56 +90,70 @@ def error_m(network: PipeNetwork, place: Place, found: Location) -> float:
     return distance_m(network, place, network.place(found.best.pipe, found.best.offset_m)) if found.best else np.inf
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", type=Path)
-    parser.add_argument("--independent", action="store_true")
-    parser.add_argument("--bursts", type=int, default=160)
-    parser.add_argument("--draws", type=int, default=3, help="random sets of six")
-    parser.add_argument("--methods", nargs="+", choices=("arrival", "auto"), default=["arrival"])
-    parser.add_argument("--seed", type=int, default=1)
-    args = parser.parse_args()
-    network, random = read_network(args.case / "pipes.zip").network, np.random.default_rng(args.seed)
-    present = [at_junction(network, one.id, one.place) for one in read_sites(args.case / "transmitters.csv", network)]
-
-    started_s = time.process_time()
-    added = {"present": [], "proposed": list(study_placement(network, present, WaveSettings(), ADDED).proposed)}
-    print(f"proposing {ADDED} sites took {time.process_time() - started_s:.1f} s of CPU", flush=True)
-    for draw in range(1, args.draws + 1):
-        added[f"random {draw}"] = [
-            at_junction(network, f"R{draw}-{k}", anywhere(network, random)) for k in range(ADDED)
-        ]
-    everyone = [*present, *(site for sites in added.values() for site in sites)]
-    ground, places = true_ground(network, random), [anywhere(network, random) for _ in range(args.bursts)]
+def run_group(
+    network: PipeNetwork, present: list[Site], proposed: list[Site], args: argparse.Namespace, group: int
+) -> Floats:
+    """Error, region and foreseen search in metres, for a few bursts and one random six: (3, methods, sets, bursts)."""
+    random = np.random.default_rng([args.seed, group])
+    drawn = [at_junction(network, f"R{number}", anywhere(network, random)) for number in range(ADDED)]
+    everyone = [*present, *proposed, *drawn]
+    ground, places = true_ground(network, random), [anywhere(network, random) for _ in range(GROUP)]
     recordings = [
         record(ground, everyone, place, random) if args.independent else simulate(network, everyone, place, random)
         for place in places
     ]
-
-    errors_m: dict[str, list[list[float]]] = {method: [] for method in args.methods}
-    for name, sites in added.items():
+    result = np.empty((3, len(args.methods), len(SETS), GROUP))
+    for column, sites in enumerate(([], proposed, drawn)):
         library = build_delay_library(network, [*present, *sites])
         coverage = Coverage(library, np.array([library.points.index(place) for place in places]), DesignBurst())
         coverage.use(range(len(library.sites)))
-        for method in args.methods:
+        for row, method in enumerate(args.methods):
             waveforms = build_waveform_library(library) if method == "auto" else None
             found = [locate(library, channels, method, waveforms=waveforms) for channels in recordings]
             missed_m = [error_m(network, place, one) for place, one in zip(places, found, strict=True)]
-            region_m = [one.region_length_m or np.inf for one in found]
-            errors_m[method].append(missed_m)
-            print(
-                f"{name:9} {method:8} median error {np.median(missed_m):4.0f} m, "
-                f"{np.mean(np.array(missed_m) <= 100):4.0%} within 100 m, median region {np.median(region_m):5.0f} m, "
-                f"foreseen {np.median(coverage.search_m):5.0f} m "
-                f"(rank correlation {spearmanr(region_m, coverage.search_m)[0]:.2f})",
-                flush=True,
-            )
-    for method, (before, proposed, *drawn) in errors_m.items():
-        before_m, proposed_m, random_m = map(np.median, (before, proposed, drawn))
+            result[:, row, column] = missed_m, [one.region_length_m or np.inf for one in found], coverage.search_m
+    return result
+
+
+def advantage(errors_m: Floats) -> float:
+    """What the proposed sites cut from the median error, over what random ones cut. Of (groups, sets, bursts)."""
+    present_m, proposed_m, random_m = np.median(errors_m, axis=(0, 2))
+    return float((present_m - proposed_m) / (present_m - random_m))
+
+
+def report(method: str, results: Floats) -> None:
+    """`results` is (groups, 3, sets, bursts). Whole groups are resampled, as their bursts share the random sites."""
+    for column, name in enumerate(SETS):
+        missed_m, region_m, foreseen_m = (results[:, part, column].ravel() for part in range(3))
         print(
-            f"{method}: the median error of {before_m:.1f} m falls to {proposed_m:.1f} m with proposed sites "
-            f"({1 - proposed_m / before_m:.0%}) and {random_m:.1f} m with random ones ({1 - random_m / before_m:.0%})"
+            f"{name:9} {method:8} median error {np.median(missed_m):5.1f} m, {np.mean(missed_m <= 100):4.0%} within "
+            f"100 m, median region {np.median(region_m):5.0f} m, foreseen {np.median(foreseen_m):5.0f} m "
+            f"(rank correlation {spearmanr(region_m, foreseen_m)[0]:.2f})"
         )
+    resampled = np.random.default_rng(0).integers(len(results), size=(2000, len(results)))
+    low, high = np.percentile([advantage(results[groups, 0]) for groups in resampled], [5, 95])
+    print(f"proposed sites cut {advantage(results[:, 0]):.2f} times as much (90% interval {low:.2f} to {high:.2f})")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("case", type=Path)
+    parser.add_argument("--independent", action="store_true")
+    parser.add_argument("--bursts", type=int, default=1500)
+    parser.add_argument("--methods", nargs="+", choices=("arrival", "auto"), default=["arrival"])
+    parser.add_argument("--seed", type=int, default=1)
+    args = parser.parse_args()
+    network = read_network(args.case / "pipes.zip").network
+    present = [at_junction(network, one.id, one.place) for one in read_sites(args.case / "transmitters.csv", network)]
+
+    started_s = time.process_time()
+    proposed = list(study_placement(network, present, WaveSettings(), ADDED).proposed)
+    print(f"proposing {ADDED} sites took {time.process_time() - started_s:.1f} s of CPU", flush=True)
+    with ProcessPoolExecutor() as pool:
+        groups = range(math.ceil(args.bursts / GROUP))
+        results = np.array(list(pool.map(partial(run_group, network, present, proposed, args), groups)))
+    for row, method in enumerate(args.methods):
+        report(method, results[:, :, row])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """A simulated day with no burst, but with customers' taps and a daily swing of pressure, through a real server.
 
-Run `python -m benchmarks.quiet_day`. One burst follows the day, to show that the server was listening.
+Run `python -m benchmarks.quiet_day`. Bursts follow the day, to show what the silence costs in missed ones.
 """
 
 import argparse
@@ -23,8 +23,9 @@ from benchmarks.streams import (
     upload_town,
     wave_pa,
 )
-from detection.waves.samples import sample_burst
+from leakweb.cli.wave_options import read_sites
 from leakweb.local.process import wait_until
+from networks.formats.read import read_network
 from networks.physics.arrays import Floats
 from networks.physics.demo_network import demo_network
 from networks.physics.network import PipeNetwork
@@ -36,6 +37,7 @@ TAP_LPS = (0.02, 0.25)  # from a dripping cistern's valve to a bath
 TAP_OPENING_S = (0.05, 1.0)
 TAP_OPEN_FOR_S = (3.0, 300.0)
 SWING_PA = 30e3
+BURST_LPS = (1.0, 15.0)
 BUSY = """
     SELECT 1 FROM detection_sampleblock WHERE NOT scanned
     UNION SELECT 1 FROM detection_waveevent WHERE due_at IS NOT NULL
@@ -68,22 +70,33 @@ def quiet_pressures(
         yield values_pa
 
 
+def read_town(case: Path | None) -> tuple[PipeNetwork, list[Site], bytes | None]:
+    if case is None:
+        pipes, spots = demo_network()
+        return pipes, [Site(name, snap(pipes, *spot)[0]) for name, spot in spots.items()], None
+    pipes = read_network(case / "pipes.zip").network
+    return pipes, list(read_sites(case / "transmitters.csv", pipes)), (case / "pipes.zip").read_bytes()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--case", type=Path, help="a folder with pipes.zip and transmitters.csv, in place of the demo")
     parser.add_argument("--hours", type=float, default=24)
     parser.add_argument("--taps", type=int, default=120, help="an hour; each opens and later closes")
+    parser.add_argument("--bursts", type=int, default=30, help="after the quiet hours, among the same taps")
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
-    pipes, spots = demo_network()
-    sites = [Site(name, snap(pipes, *spot)[0]) for name, spot in spots.items()]
+    pipes, sites, zipped = read_town(given.case)
+    quiet, random = round(3600 * given.hours / BLOCK_S), np.random.default_rng([given.seed, 1])
     blocks = quiet_pressures(pipes, sites, given.hours + BLOCK_S / 3600, given.taps, 100, given.seed)
+    later = quiet_pressures(pipes, sites, given.bursts * BLOCK_S / 3600, given.taps, 100, given.seed)
 
     with tempfile.TemporaryDirectory() as folder, Stack(Path(folder)) as stack:
-        client, quiet = stack.client(), round(3600 * given.hours / BLOCK_S)
-        path, zero_s = f"networks/{upload_town(client, pipes, sites)}/samples/", time.time() - BLOCK_S * (quiet + 2)
+        client, zero_s = stack.client(), round(time.time()) - BLOCK_S * (quiet + given.bursts + 2)
+        path = f"networks/{upload_town(client, pipes, sites, zipped)}/samples/"
 
         def send(number: int, values_pa: Floats) -> None:
-            sent = as_blocks(sites, round(zero_s) + number * BLOCK_S, values_pa)
+            sent = as_blocks(sites, zero_s + number * BLOCK_S, values_pa)
             client.post(path, json={"blocks": sent}).raise_for_status()
 
         def count(table: str) -> int:
@@ -94,14 +107,20 @@ def main() -> None:
             send(number, next(blocks))
         false_alarms, triggers = count("detection_alarm"), count("detection_wavetrigger")
         print(f"{given.hours:g} quiet hours, {round(given.hours * given.taps):,} taps: {triggers:,} triggers,")
-        print(f"{count('detection_waveevent'):,} events examined, {false_alarms} alarms")
+        print(f"{count('detection_waveevent'):,} events examined, {false_alarms} alarms", flush=True)
         for row in stack.sql("SELECT origin_time, flow_lps, best FROM detection_alarm"):
             print(" ", *row)
 
-        last = next(blocks)
-        add_wave(last, wave_pa(pipes, sites, sample_burst(pipes, spots), 5.0, None), 60 * RATE_HZ)
-        send(quiet, last)
-        print(f"then one burst of 5 L/s: {count('detection_alarm') - false_alarms} alarm")
+        flows_lps, places = np.geomspace(*BURST_LPS, given.bursts), random_places(pipes, given.bursts, random)
+        for number, (flow_lps, place, values_pa) in enumerate(zip(flows_lps, places, later, strict=False), quiet + 1):
+            add_wave(values_pa, wave_pa(pipes, sites, place, flow_lps, None), BLOCK_S // 2 * RATE_HZ)
+            send(number, values_pa)
+        count("detection_alarm")
+        origins_s = [row[0].timestamp() - zero_s for row in stack.sql("SELECT origin_time FROM detection_alarm")]
+        alarms = np.histogram(origins_s, BLOCK_S * (quiet + 1 + np.arange(given.bursts + 1)))[0]
+        print(f"then {given.bursts} bursts of {BURST_LPS[0]:g}-{BURST_LPS[1]:g} L/s: {sum(alarms == 1)} gave one alarm")
+        for flow_lps, raised in zip(flows_lps[alarms != 1], alarms[alarms != 1], strict=True):
+            print(f"  {flow_lps:.1f} L/s gave {raised}")
 
 
 if __name__ == "__main__":

@@ -17,8 +17,9 @@ STATIC_PA = 450e3
 NOISE_PA = 150.0
 
 
-def upload_town(client: httpx.Client, pipes: PipeNetwork, sites: list[Site]) -> int:
-    accepted = client.post("networks/", data={"name": "Town"}, files={"file": ("pipes.zip", pipes_zip())})
+def upload_town(client: httpx.Client, pipes: PipeNetwork, sites: list[Site], zipped: bytes | None = None) -> int:
+    """`zipped` is the shapefile of `pipes`, if they are not the demo's."""
+    accepted = client.post("networks/", data={"name": "Town"}, files={"file": ("pipes.zip", zipped or pipes_zip())})
     assert finished_job(client, accepted)["status"] == "succeeded"
     network_id = int(accepted.json()["id"])
     rows = [f"{site.id},{at.lon},{at.lat}\n" for site in sites for at in [pipes.position(site.place)]]

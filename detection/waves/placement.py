@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from detection.waves.coverage import Coverage, DesignBurst
+from detection.waves.site_choice import choose_sites
 from networks.messages import InputError
 from networks.physics.arrays import Bools, Floats, Ints, Progress, no_progress
-from networks.physics.delay_library import DelayLibrary, Points, build_delay_library
+from networks.physics.delay_library import Points, build_delay_library
 from networks.physics.network import PipeNetwork, Place
 from networks.physics.sites import Site, plane_m
 from networks.physics.wave_speed import WaveSettings
 
 MOST_ADDED = 100
-CANDIDATES = 300
-TRIAL_BURSTS = 500
-RECHECKED = 40  # of the best candidates, between full rounds
+CANDIDATES = (300, 2000)  # at least and at most; within that, as many as MOST_DELAYS allows
+MOST_DELAYS = 60_000_000  # candidates times points
 MAP_CELLS, LEAST_CELL_M = 4000, 40.0
 MOST_POINTS = 60_000
 
@@ -91,13 +91,14 @@ def study_placement(
     design: DesignBurst = DesignBurst(),  # noqa: B008 (frozen)
     progress: Progress = no_progress,
 ) -> Study:
-    """Propose `add` sites, one by one, each the one that most lowers `Coverage.cost_with`."""
-    offered = _offered(network, present, add, allowed)
+    """Propose `add` sites, one by one, each the best that `choose_sites` can add to those before."""
     total_m = float(network.length_m.sum())
     coarse = replace(settings, spacing_m=min(max(10.0, total_m / MOST_POINTS), 100.0))
+    most = int(np.clip(MOST_DELAYS / (network.edge_count + total_m / coarse.spacing_m), *CANDIDATES))
+    offered = _offered(network, present, add, allowed, most)
     sites = [Site(str(row), site.place) for row, site in enumerate([*present, *offered])]
     library = build_delay_library(network, sites, coarse)
-    chosen = _choose(library, len(present), add, design, lambda share: progress(0.7 * share))
+    chosen = choose_sites(library, len(present), add, design, lambda share: progress(0.7 * share))
 
     pieces = np.ceil(network.length_m / max(LEAST_CELL_M, total_m / MAP_CELLS)).astype(np.int64)
     cells = Points.tiling(network, pieces)
@@ -117,27 +118,9 @@ def study_placement(
     return Study(network, cells, tuple(proposed), tuple(maps))
 
 
-def _choose(library: DelayLibrary, present: int, add: int, design: DesignBurst, progress: Progress) -> list[int]:
-    if not add:
-        return []
-    along_m = np.cumsum(library.points.length_m)
-    bursts = np.searchsorted(along_m, (np.arange(TRIAL_BURSTS) + 0.5) / TRIAL_BURSTS * along_m[-1])
-    coverage = Coverage(library, bursts, design)
-    coverage.use(range(present))
-    hearings = {row: coverage.hearing(row) for row in range(present, len(library.sites))}
-    ranked, chosen = list(hearings), list[int]()
-    for step in range(add):
-        # Once a few are in use, one more changes the others' worth only near itself.
-        tried = ranked if step % 4 == 0 or present + step < 6 else ranked[:RECHECKED]
-        cost = [coverage.cost_with(hearings[row]) for row in tried]
-        ranked = [tried[index] for index in np.argsort(cost, kind="stable")] + ranked[len(tried) :]
-        chosen.append(ranked.pop(0))
-        coverage.use(chosen[-1:])
-        progress((step + 1) / add)
-    return chosen
-
-
-def _offered(network: PipeNetwork, present: Sequence[Site], add: int, allowed: Sequence[Site] | None) -> list[Site]:
+def _offered(
+    network: PipeNetwork, present: Sequence[Site], add: int, allowed: Sequence[Site] | None, most: int
+) -> list[Site]:
     """The sites to try: the allowed ones or else the junctions and pipe ends, thinned evenly if they are many."""
     if not 0 <= add <= MOST_ADDED:
         raise InputError(
@@ -156,7 +139,7 @@ def _offered(network: PipeNetwork, present: Sequence[Site], add: int, allowed: S
             f"Only {len(free)} sites are free for {add} transmitters. Add fewer, or allow more sites.",
             f"可用位置只有 {len(free)} 处，不足以安装 {add} 台变送器。请减少台数或增加可选位置。",
         )
-    return [offered[index] for index in free[_spread(plane[len(present) :][free])]]
+    return [offered[index] for index in free[_spread(plane[len(present) :][free], most)]]
 
 
 def _arrays(sites: Sequence[Site]) -> tuple[Ints, Floats]:
@@ -170,13 +153,13 @@ def _junctions(network: PipeNetwork) -> list[Site]:
     return [Site("", Place(end // 2, float(end % 2 * network.length_m[end // 2]))) for end in ends]
 
 
-def _spread(plane: Floats) -> Ints:
+def _spread(plane: Floats, most: int) -> Ints:
     """A third taken at even steps, which follow the density of the pipes; the rest each farthest from those before."""
-    if len(plane) <= CANDIDATES:
+    if len(plane) <= most:
         return np.arange(len(plane))
-    chosen = np.linspace(0, len(plane) - 1, CANDIDATES // 3).astype(np.int64).tolist()
+    chosen = np.linspace(0, len(plane) - 1, most // 3).astype(np.int64).tolist()
     away_m = np.full(len(plane), np.inf)
-    for step in range(CANDIDATES):
+    for step in range(most):
         if step == len(chosen):
             chosen.append(int(np.argmax(away_m)))
         away_m = np.minimum(away_m, np.linalg.norm(plane - plane[chosen[step]], axis=1))
