@@ -13,7 +13,7 @@ from networks.formats.imported import ImportedNetwork
 from networks.formats.layers import Layer
 from networks.formats.mapping import Mapped, Plan
 from networks.formats.options import ImportOptions
-from networks.formats.sizes import bare_numbers, stray_unit, unit_in_name
+from networks.formats.sizes import bare_numbers, doubtful_inches, stray_unit, unit_in_name
 from networks.formats.vocabulary import OTHER_UTILITY
 from networks.messages import InputError, Text
 from networks.physics.arrays import Floats, Progress, Strings
@@ -170,6 +170,14 @@ def _doubts(mapped: Mapped) -> list[Finding]:
         text = Text(
             f"Some diameters of layer {name} cannot be in {unit} like the rest, and are read as {shown}.",
             f"图层 {name} 中部分管径的单位不可能是 {unit}，已读作 {shown}。",
+        )
+        findings.append(Finding("diameter_assumed", text))
+    if doubtful := ", ".join(doubtful_inches(mapped.diameters.counts, unit)[:10]):
+        text = Text(
+            f"Diameters {doubtful} of layer {name} are read as mm like the rest, but may be inches. "
+            "If they are, write the unit after them or add a unit field.",
+            f"图层 {name} 中的管径 {doubtful} 已与其余管径一样按毫米读取，但也可能是英寸。"
+            "如为英寸，请在数值后注明单位，或添加单位字段。",
         )
         findings.append(Finding("diameter_assumed", text))
     for field, column in mapped.layer.columns.items():

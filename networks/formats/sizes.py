@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -107,6 +108,14 @@ def stray_unit(text: str, unit: str) -> str | None:
     if unit == "mm" and 2 <= number <= 12 and is_standard(number, "in", 0):
         return "in"
     return "mm" if unit == "in" and number > 120 and is_standard(number, "mm", 0) else None
+
+
+def doubtful_inches(texts: Iterable[str], unit: str) -> list[str]:
+    """Sizes among millimetres that would do for a main in inches too. Alone, 16 and 20 are just service pipes."""
+    numbers = {text: parse_size(text).number for text in texts if unit == "mm" and is_plain(text)}
+    inches = {text: number for text, number in numbers.items() if 2 <= number <= 48 and is_standard(number, "in", 0)}
+    suspect = any(not is_standard(number, "mm", 0) for number in inches.values())
+    return [text for text, number in inches.items() if suspect and not stray_unit(text, unit)]
 
 
 def diameter_units(numbers: Floats) -> list[str]:

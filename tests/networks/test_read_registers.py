@@ -45,6 +45,8 @@ def test_only_the_pipe_out_of_use_is_left_out(tmp_path, columns):
         ({"DIAMETER": [24, 150, 25], "UNITS": ["Inches", "mm", "mm"]}, [609.6, 150, 25], False),
         ({"DIAMETER": [6, 150, 200]}, [152.4, 150, 200], True),
         ({"DIAMETER": [6, 150, 8]}, [152.4, 150, 203.2], True),
+        ({"DIAMETER": [24, 150, 200]}, [24, 150, 200], True),
+        ({"DIAMETER": [20, 150, 200]}, [20, 150, 200], False),
     ],
 )
 def test_inches_among_millimetres(tmp_path, columns, bores_mm, reported):
