@@ -13,7 +13,7 @@ from redis.exceptions import RedisError
 from networks.access import Scope
 from networks.messages import localise
 from networks.models import Role
-from networks.push import group_name
+from networks.push import EVERYWHERE, group_name
 
 HEARTBEAT_S = 5.0
 NOT_ALLOWED, TRY_AGAIN = 4403, 4503
@@ -39,7 +39,9 @@ class NetworkConsumer(AsyncJsonWebsocketConsumer):
 
     async def connect(self) -> None:
         self.network_id = self.scope["url_route"]["kwargs"]["network_id"]
-        self.language = parse_qs(self.scope["query_string"].decode("latin-1")).get("language", ["en"])[0]
+        query = parse_qs(self.scope["query_string"].decode("latin-1"))
+        self.language = query.get("language", ["en"])[0]
+        self.joined = [group_name(self.network_id), *[EVERYWHERE] * (query.get("elsewhere") == ["true"])]
         if await self._join():
             await self.accept()
             await self.send_json({"type": "hello"})
@@ -47,19 +49,23 @@ class NetworkConsumer(AsyncJsonWebsocketConsumer):
 
     async def _join(self) -> bool:
         """Also on each heartbeat: rights can be taken away, and Redis forgets its groups."""
-        if not await database_sync_to_async(self._allowed, thread_sensitive=False)():
+        if not await self._may_see(self.network_id):
             await self.close(NOT_ALLOWED)
             return False
-        await self.channel_layer.group_add(group_name(self.network_id), self.channel_name)
+        for group in self.joined:
+            await self.channel_layer.group_add(group, self.channel_name)
         return True
 
-    def _allowed(self) -> bool:
+    async def _may_see(self, network_id: int) -> bool:
+        return bool(await database_sync_to_async(self._allowed, thread_sensitive=False)(network_id))
+
+    def _allowed(self, network_id: int) -> bool:
         caller = self.scope["identify"]()
         return (
             caller is not None
             and caller.scope != Scope.INGEST
-            and caller.holds(Role.VIEWER, self.network_id)
-            and caller.networks().filter(pk=self.network_id).exists()
+            and caller.holds(Role.VIEWER, network_id)
+            and caller.networks().filter(pk=network_id).exists()
         )
 
     async def _beat(self) -> None:
@@ -75,10 +81,16 @@ class NetworkConsumer(AsyncJsonWebsocketConsumer):
     async def disconnect(self, code: int) -> None:
         if self.heartbeat:
             self.heartbeat.cancel()
-            await self.channel_layer.group_discard(group_name(self.network_id), self.channel_name)
+            for group in self.joined:
+                await self.channel_layer.group_discard(group, self.channel_name)
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None, **kwargs: Any) -> None:
         """The socket only speaks."""
 
     async def forward(self, message: dict[str, Any]) -> None:
         await self.send_json(localise(message["content"], self.language))
+
+    async def forward_if_visible(self, message: dict[str, Any]) -> None:
+        network_id = message["content"]["network"]
+        if network_id != self.network_id and await self._may_see(network_id):
+            await self.forward(message)

@@ -7,7 +7,7 @@ from django.contrib.auth.models import User
 from detection.models.alarms import Alarm, Change, Notice
 from detection.services.deliveries import enqueue
 from networks.locks import hold_until_commit
-from networks.push import push
+from networks.push import push, push_elsewhere
 
 
 def begin_change() -> None:
@@ -28,4 +28,6 @@ def log_change(
     )
     enqueue(change)
     push(subject.network_id, topic, id=subject.pk, change=kind, cursor=change.pk)
+    if isinstance(subject, Alarm):
+        push_elsewhere(subject.network_id, "alarm_elsewhere", id=subject.pk)
     return change

@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
 from networks.formats.limits import MAX_UPLOAD_BYTES
-from tests.browser.town import Town
+from tests.browser.town import Town, pipes_zip
 
 PASSWORD = "a long enough phrase"
 
@@ -20,14 +20,14 @@ def town(server):
     return Town.create(server.client(), "Sockets")
 
 
-def listen(server, network_id, token=None, **headers):
+def listen(server, network_id, token=None, query="", **headers):
     headers |= {"Authorization": f"Bearer {token}"} if token else {}
-    url = f"{server.url.replace('http', 'ws')}/ws/networks/{network_id}/"
+    url = f"{server.url.replace('http', 'ws')}/ws/networks/{network_id}/{query}"
     return connect(url, additional_headers=headers, proxy=None, open_timeout=60)
 
 
-def until(socket, kind):
-    while (message := json.loads(socket.recv(120)))["type"] != kind:
+def until(socket, kind, wait_s=120):
+    while (message := json.loads(socket.recv(wait_s)))["type"] != kind:
         pass
     return message
 
@@ -52,6 +52,23 @@ def test_a_socket_outlasts_idleness_and_pushes_jobs_and_alarms(server, town):
 
         assert until(socket, "job")["kind"] == "locate_recording"
         assert until(socket, "alarm")["id"] == located["alarm"]
+
+
+def test_another_networks_alarm_reaches_those_who_asked_and_may_see_it(server, town):
+    other = town.client.post("networks/", data={"name": "Other"}, files={"file": ("pipes.zip", pipes_zip())}).json()
+    confined = new_token(town, network=other["id"])["secret"]
+    with (
+        listen(server, other["id"], server.token, "?elsewhere=true") as asked,
+        listen(server, other["id"], server.token) as unasked,
+        listen(server, other["id"], confined, "?elsewhere=true") as barred,
+    ):
+        alarm = town.locate_burst()["alarm"]
+        town.client.patch(f"alarms/{alarm}/", json={"note": "Seen"}).raise_for_status()
+
+        assert until(asked, "alarm_elsewhere") == {"type": "alarm_elsewhere", "id": alarm, "network": town.id}
+        for socket in (unasked, barred):
+            with pytest.raises(TimeoutError):
+                until(socket, "alarm_elsewhere", wait_s=0.5)
 
 
 def test_a_socket_needs_a_role_and_our_own_origin(server, town):

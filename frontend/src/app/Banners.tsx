@@ -57,9 +57,9 @@ export function ServerProblems() {
 export function useNewAlarms(network: Network | undefined): Paged<AlarmRow> | undefined {
   const path = (query: Record<string, number | boolean>) =>
     withQuery("alarms/", { status: "new", page_size: 1, ...query });
-  const real = useApi<Paged<AlarmRow>>(path({ simulated: false }), ["alarm"]);
+  const real = useApi<Paged<AlarmRow>>(path({ simulated: false }), ["alarm", "alarm_elsewhere"]);
   const simulated = useApi<Paged<AlarmRow>>(network ? path({ simulated: true, network: network.id }) : null, ["alarm"]);
-  // The socket speaks only of the open network.
+  // A push can be lost, and with no network open there is no socket.
   useInterval(real.reload, POLL_S);
   return real.data?.count ? real.data : simulated.data;
 }

@@ -8,7 +8,8 @@ const LONGEST_SILENCE_MS = 17_000;
 
 /** Keep a network's WebSocket open and announce what it says. Returns the function that closes it. */
 export function watchNetwork(id: number): () => void {
-  const url = `${location.origin.replace(/^http/, "ws")}/ws/networks/${id}/?language=${preferences.language}`;
+  const query = `language=${preferences.language}&elsewhere=true`;
+  const url = `${location.origin.replace(/^http/, "ws")}/ws/networks/${id}/?${query}`;
   let socket: WebSocket;
   let timer: number | undefined;
   let catchUp: number | undefined;
