@@ -37,13 +37,16 @@ class ModelMap:
     def length_m(self) -> Floats:
         return np.asarray(shapely.length(self.lines))
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path, bare: bool = False) -> None:
+        """A `bare` map has no walls and no materials."""
         columns = {
             "PIPE_ID": np.array([f"p{index}" for index in range(len(self.lines))], object),
             "DIAM_MM": (1000 * self.bore_m).round(1),
             "WALL_MM": (1000 * wall_m(self.bore_m, self.material)).round(1),
             "MATERIAL": self.material.astype(object),
         }
+        if bare:
+            del columns["WALL_MM"], columns["MATERIAL"]
         with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             geometry, layer = shapely.to_wkb(self.lines), Path(folder, "pipes.shp")
             pyogrio.raw.write(layer, geometry, [*columns.values()], [*columns], geometry_type="LineString", crs=CRS)

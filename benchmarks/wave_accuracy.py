@@ -1,7 +1,7 @@
 """Write docs/wave-accuracy.md: `python -m benchmarks.wave_accuracy [CASES/waves]`.
 
 It generates the cases of `wave_cases` and locates their bursts, and those of the reference cases if a folder is
-given, by all three methods. That takes about twelve minutes of processor time, two thirds of it to generate.
+given, by all three methods. That takes about fifteen minutes of processor time, two thirds of it to generate.
 """
 
 import argparse
@@ -68,6 +68,7 @@ def _describe(recipe: Recipe) -> str:
         f"{recipe.wrong_materials:.0%} of materials redrawn": recipe.wrong_materials,
         f"{recipe.taps} taps": recipe.taps,
         "a bad clock and a dead logger": recipe.faulty_loggers,
+        "no materials on the map": recipe.bare,
     }
     return ", ".join(text for text, applies in parts.items() if applies)
 

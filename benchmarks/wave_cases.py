@@ -43,6 +43,7 @@ class Recipe:
     faulty_loggers: bool = False  # in each recording one clock is wrong and one logger dead
     orifice: bool = False
     tanks: int | None = None  # how many a wave can feel; the others stand behind pumps or reducing valves
+    bare: bool = False  # the map gives no materials or walls
 
 
 def _rough(recipe: Recipe) -> Recipe:
@@ -59,6 +60,8 @@ RECIPES = {
     "ky6-rough": _rough(Recipe("ky6", 14, plastic_below_m=0.11, orifice=True)),
     "l-town-worn": _rough(Recipe("L-TOWN", 10)),
     "l-town-spurs": replace(_rough(Recipe("L-TOWN", 11, tanks=1)), spurs=0.12, wrong_materials=0.03, taps=30),
+    "ky5-bare": Recipe("ky5", 12, plastic_below_m=0.16, bare=True),
+    "ky6-bare": Recipe("ky6", 14, plastic_below_m=0.21, wrong_materials=0.5, bare=True),
 }
 
 
@@ -67,7 +70,7 @@ def write_case(folder: Path, recipe: Recipe, seed: int, bursts: int = BURSTS) ->
     drawn = read_model(recipe.model, recipe.plastic_below_m, random)
     ground, sites = true_ground(drawn, recipe, random), _sites(drawn, recipe.transmitters, random)
     (folder / "recordings").mkdir(parents=True, exist_ok=True)
-    drawn.write(folder / "pipes.zip")
+    drawn.write(folder / "pipes.zip", recipe.bare)
     names = [f"PT{number + 1:02}" for number in range(len(sites))]
     tips = shapely.get_point(drawn.lines[:, None], [0, -1]).ravel()
     where = [to_lonlat(*tips[np.argmax(drawn.ends.ravel() == node)].coords[0]) for node in sites]

@@ -8,8 +8,9 @@ import numpy as np
 from detection.waves import verdict
 from detection.waves.faults import fault
 from detection.waves.fit import ArrivalFit, located_at
+from detection.waves.material_guesses import SOME_PLASTIC, weigh_materials
 from detection.waves.observe import Observation
-from detection.waves.posterior import Posterior, posterior
+from detection.waves.posterior import Posterior
 from detection.waves.result import Fault, Location, Pick
 from detection.waves.screening import clearances
 from networks.physics.delay_library import DelayLibrary
@@ -21,7 +22,10 @@ DEAF_CLEARANCE = 3.0  # ln of how far over its threshold a silent transmitter sh
 def fit_arrivals(
     library: DelayLibrary, seen: Observation, picks: Sequence[Pick], by_hand: bool = False
 ) -> tuple[Location, ArrivalFit | None]:
-    """The fit is given for a located drop that is large enough. Picks made `by_hand` stay in use even if doubted."""
+    """The fit is given for a located drop that is large enough, unless materials had to be guessed.
+
+    Picks made `by_hand` stay in use even if doubted.
+    """
     location = Location("burst", "arrival", picks=tuple(picks), faults=seen.faults)
     if not by_hand and not verdict.is_confirmed(seen):
         return replace(location, event="none", notes=verdict.unconfirmed_notes(seen)), None
@@ -30,7 +34,7 @@ def fit_arrivals(
     if len(seen.fronts) < 2 and not verdict.is_confirmed(seen):
         return replace(location, notes=(verdict.CANNOT_LOCATE,)), None
 
-    found = posterior(library, seen)
+    mapped, (library, found) = library, weigh_materials(library, seen)
     if not by_hand and len(seen.fronts) == 1 and found.silence_chance < verdict.LONE_SILENCE:
         return replace(location, event="none", notes=(verdict.LONE,)), None
     faults = _timing_faults(library, seen, found) + _missed_waves(library, seen, found)
@@ -58,8 +62,9 @@ def fit_arrivals(
     location = located_at(fit, fit.probability, "arrival")
     if was_read and verdict.is_too_small(library, found):
         return replace(location, event="other", notes=(verdict.small_note(library),)), None
-    fit = replace(fit, location=replace(location, notes=location.notes + (verdict.POOR_MAP,) * (found.poor_map > 0.9)))
-    return verdict.blame_devices(library, fit.probability, fit.location, was_read), fit
+    doubts = (verdict.POOR_MAP,) * (found.poor_map > 0.9) if library is mapped else (SOME_PLASTIC,)
+    fit = replace(fit, location=replace(location, notes=location.notes + doubts))
+    return verdict.blame_devices(library, fit.probability, fit.location, was_read), fit if library is mapped else None
 
 
 def _timing_faults(library: DelayLibrary, seen: Observation, found: Posterior) -> list[Fault]:

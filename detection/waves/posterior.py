@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
 from detection.waves import expected
 from detection.waves.likelihood import GRADES, ErrorModel
@@ -33,6 +33,7 @@ class Posterior:
     stray_s: Floats  # (rows,): likewise how late each pick is, beyond what its wave's weakness explains
     poor_map: float  # the chance that the ground is far from the map
     silence_chance: float  # that the silent transmitters would all miss such a burst
+    log_evidence: float = 0.0  # of the observation, to compare with another library's
 
 
 def posterior(library: DelayLibrary, seen: Observation) -> Posterior:
@@ -79,6 +80,7 @@ def posterior(library: DelayLibrary, seen: Observation) -> Posterior:
         _likely_size(weight, np.array([one.stray_s for one in close])),
         float(poor),
         float(softmax(wide_score) @ np.exp(silence)),
+        float(logsumexp(final + np.log(length_m))),
     )
 
 

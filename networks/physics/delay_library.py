@@ -1,7 +1,7 @@
 """The delay library: the quickest time from every point of the network to every transmitter."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -92,6 +92,12 @@ class DelayLibrary:
     def route(self, place: Place, row: int) -> list[tuple[int, float, float]]:
         """The first wave's way from a place to one transmitter, as (edge, from_m, to_m)."""
         return route(self.network, self.speed_mps, self.trees, row, self.sites[row].place, place)
+
+    def with_speeds(self, speed_mps: Floats, speed_sigma: Floats) -> "DelayLibrary":
+        """The same points and transmitters, had the waves these speeds."""
+        trees = quickest_paths(self.network, speed_mps, [site.place for site in self.sites])
+        delay_s = _point_delays(self.network, speed_mps, self.sites, self.points, trees, no_progress)
+        return replace(self, speed_mps=speed_mps, speed_sigma=speed_sigma, trees=trees, delay_s=delay_s)
 
     def to_bytes(self) -> bytes:
         """Only the times at the nodes are stored: those at the points follow in less time than reading them."""
