@@ -1,5 +1,6 @@
 """From triggers to located events: which belong together, and when there are samples enough to locate them."""
 
+import hashlib
 import time
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -132,7 +133,7 @@ def start_due(network: Network) -> float | None:
     return min(waits_s, default=None)
 
 
-def locate_event(event: WaveEvent, key: str) -> Solution | None:
+def locate_event(event: WaveEvent) -> Solution | None:
     """Copy the event's samples into its recording, which outlives them, and locate that."""
     library = libraries.current_library(event.network)
     names = dict(event.network.transmitters.filter(pk__in=_heard_now(event)).values_list("pk", "name"))
@@ -141,7 +142,10 @@ def locate_event(event: WaveEvent, key: str) -> Solution | None:
     with transaction.atomic():
         recording = event.recording or event.network.recordings.create(name="live", origin=Recording.Origin.LIVE)
         WaveEvent.objects.filter(pk=event.pk).update(recording=recording)
-        recordings.store_channels(recording, _with_kept(channels, recording))
+        channels = _with_kept(channels, recording)
+        recordings.store_channels(recording, channels)
+    # Blocks are often stored before they are scanned, so an event comes due again with nothing new.
+    key = f"library/{library.pk}/samples/{_digest(channels)}"
     solution = recordings.solve(recording, library, key, {"method": "auto", "unattended": True})
     recording.refresh_from_db()
     if recording.alarm_id is not None:
@@ -150,6 +154,13 @@ def locate_event(event: WaveEvent, key: str) -> Solution | None:
         discard_recordings([recording])
         return None
     return solution
+
+
+def _digest(channels: dict[str, Channel]) -> str:
+    digest = hashlib.blake2b(digest_size=16)
+    for name, channel in sorted(channels.items()):
+        digest.update(name.encode() + channel.time_s.tobytes() + channel.values.tobytes())
+    return digest.hexdigest()
 
 
 def _heard_now(event: WaveEvent) -> list[int]:

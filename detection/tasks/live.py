@@ -30,7 +30,7 @@ def sweep_samples() -> None:
 @jobs.handles(wave_events.LOCATE)
 def locate_event(run: jobs.Run, event_id: int) -> dict[str, Any] | None:
     event = WaveEvent.objects.filter(pk=event_id).first()
-    solution = wave_events.locate_event(event, f"job/{run.job.pk}") if event else None
+    solution = wave_events.locate_event(event) if event else None
     return None if solution is None else outcome(solution)
 
 

@@ -61,6 +61,16 @@ def test_a_late_logger_refines_the_same_alarm(loggers):
     assert miss_m(refined["best"], BURST) < 50
 
 
+def test_the_same_samples_are_located_once(loggers):
+    loggers.send(blocks())
+    before = Recording.objects.get()
+    count = before.solutions.count()
+
+    again = wave_events.locate_event(WaveEvent.objects.get(recording=before))
+
+    assert (again, before.solutions.count()) == (before.solution, count)
+
+
 def test_two_bursts_give_two_alarms(loggers):
     loggers.send(blocks(), blocks(recording(("N21", 200.0)), shift_s=120))
     later, earlier = loggers.alarms()
