@@ -15,7 +15,7 @@ from leakweb.local.redis import PrivateRedis
 from leakweb.local.signals import StopRequest
 from networks.messages import InputError
 
-DEFAULT_SIZES = {"web": 1, "fast": 2, "slow": 2, "notify": 4, "scheduler": 1}
+DEFAULT_SIZES = {"web": 1, "fast": 3, "slow": 2, "notify": 4, "scheduler": 1}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_sizes,
         default=DEFAULT_SIZES,
         metavar="PART[=N],...",
-        help="what to run here, with how many processes; default web=1,fast=2,slow=2,notify=4,scheduler",
+        help="what to run here, with how many processes; default web=1,fast=3,slow=2,notify=4,scheduler",
     )
 
 
