@@ -119,7 +119,7 @@ def main() -> None:
 
         stream(stack, towns, seconds, given.per_request)
 
-        # A page also shows other networks' alarms, but hears at once only of its own.
+        # Each alarm is timed on its own network's page.
         seen_s = {town.id: visitor.page.evaluate("window.seen") for town, visitor in zip(towns, visitors, strict=True)}
         # A block is due at the whole second that ends it.
         late_s = [seen_s[town].get(str(alarm), np.inf) - math.ceil(at_s) for town, alarm, at_s in stack.sql(NEEDED)]
