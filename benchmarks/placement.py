@@ -131,7 +131,8 @@ def report(method: str, results: Floats) -> None:
             f"(rank correlation {spearmanr(region_m, foreseen_m)[0]:.2f})"
         )
     resampled = np.random.default_rng(0).integers(len(results), size=(2000, len(results)))
-    low, high = np.percentile([advantage(results[groups, 0]) for groups in resampled], [5, 95])
+    with np.errstate(divide="ignore", invalid="ignore"):  # random sites may cut nothing
+        low, high = np.nanpercentile([advantage(results[groups, 0]) for groups in resampled], [5, 95])
     print(f"proposed sites cut {advantage(results[:, 0]):.2f} times as much (90% interval {low:.2f} to {high:.2f})")
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from detection.waves.coverage import DesignBurst
+from detection.waves import site_choice
+from detection.waves.coverage import Coverage, DesignBurst
 from detection.waves.placement import study_placement
 from networks.messages import InputError
 from networks.physics.sites import Site
@@ -69,3 +70,17 @@ def test_only_allowed_sites_that_are_free_are_proposed():
     assert [site.id for site in study(SITES[:2], add=2, allowed=allowed).proposed] == ["H2", "H1"]
     with pytest.raises(InputError, match="Only 2 sites are free"):
         study(SITES[:2], add=3, allowed=allowed)
+
+
+def test_dropping_the_places_already_ruled_out_does_not_change_what_a_site_is_worth(monkeypatch):
+    library = town()
+    coverage = Coverage(library, np.arange(0, library.point_count, 20), DesignBurst())
+    coverage.use(range(3))
+
+    def costs():
+        return [site_choice.Trial(coverage).cost_with(coverage.hearing(row)) for row in range(3, 7)]
+
+    quick = costs()
+    monkeypatch.setattr(site_choice, "_LEAST_RIVAL_M", 0.0)
+    assert quick == pytest.approx(costs(), abs=1e-3)
+    assert np.ptp(quick) > 0.01
