@@ -1,7 +1,7 @@
 """Write docs/wave-accuracy.md: `python -m benchmarks.wave_accuracy [CASES/waves]`.
 
 It generates the cases of `wave_cases` and locates their bursts, and those of the reference cases if a folder is
-given, by all three methods. That takes about fifteen minutes of processor time, two thirds of it to generate.
+given, by all three methods. That takes about twelve minutes of processor time, two thirds of it to generate.
 """
 
 import argparse
