@@ -1,9 +1,8 @@
 """What the network should do to a burst's wave: its expected speed, and its height at each transmitter."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
+from detection.waves.per_library import per_library
 from detection.waves.picker import DECAY_RATES_PER_S
 from networks.physics.arrays import Floats, Ints
 from networks.physics.delay_library import DelayLibrary
@@ -12,23 +11,19 @@ from networks.physics.wave_speed import calibrated_share
 
 RATES_PER_S = np.array(DECAY_RATES_PER_S)
 FLOW_SIGMA = 1.5  # of the logarithm of a burst's flow
-_priors: WeakKeyDictionary[DelayLibrary, tuple[float, float]] = WeakKeyDictionary()
-_gains: WeakKeyDictionary[DelayLibrary, dict[float, FrontGain]] = WeakKeyDictionary()
 
 
+@per_library
 def slowness_prior(library: DelayLibrary) -> tuple[float, float]:
     """True delays over the library's, and how far that may be off. Air and worn walls make waves a little slow."""
-    if library not in _priors:
-        uncalibrated = 1 - calibrated_share(library.network, library.settings)
-        _priors[library] = 1 + 0.03 * uncalibrated, 0.012 + 0.013 * uncalibrated
-    return _priors[library]
+    uncalibrated = 1 - calibrated_share(library.network, library.settings)
+    return 1 + 0.03 * uncalibrated, 0.012 + 0.013 * uncalibrated
 
 
+@per_library
 def front_gain(library: DelayLibrary, rate_per_s: float) -> FrontGain:
-    if rate_per_s not in (gains := _gains.setdefault(library, {})):
-        speed_mps = library.speed_mps / slowness_prior(library)[0]
-        gains[rate_per_s] = FrontGain(library.network, speed_mps, library.settings.temperature_c, rate_per_s)
-    return gains[rate_per_s]
+    speed_mps = library.speed_mps / slowness_prior(library)[0]
+    return FrontGain(library.network, speed_mps, library.settings.temperature_c, rate_per_s)
 
 
 def delays_s(library: DelayLibrary, rows: Ints, points: Ints) -> Floats:

@@ -4,12 +4,12 @@ No one error model spans both, so the waves are weighed under a few guesses, and
 """
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import softmax
 
 from detection.waves.observe import Observation
+from detection.waves.per_library import per_library
 from detection.waves.posterior import Posterior, posterior
 from networks.messages import Text
 from networks.physics.delay_library import DelayLibrary
@@ -42,14 +42,11 @@ SOME_PLASTIC = Text(
     "not used. Give the pipes their materials for a shorter search.",
     "只有将部分无管材信息的管道视为塑料管，压力波才能吻合，因此该位置基于推测，且未使用回波。请补全管材以缩小排查范围。",
 )
-_libraries: WeakKeyDictionary[DelayLibrary, dict[Guess, DelayLibrary]] = WeakKeyDictionary()
 
 
 def weigh_materials(library: DelayLibrary, seen: Observation) -> tuple[DelayLibrary, Posterior]:
     """The posterior over all guesses, with the library of the one that prevails, or else with `library` itself."""
-    if library not in _libraries:
-        _libraries[library] = _guessed_libraries(library)
-    if not (guessed := _libraries[library]):
+    if not (guessed := _guessed_libraries(library)):
         return library, posterior(library, seen)
     libraries, powers = [library, *guessed.values()], [1.0, *(guess.power for guess in guessed)]
     found = [posterior(one, seen) for one in libraries]
@@ -57,7 +54,8 @@ def weigh_materials(library: DelayLibrary, seen: Observation) -> tuple[DelayLibr
     each = np.array([one.probability**power for one, power in zip(found, powers, strict=True)])
     each *= library.points.length_m ** (1 - np.array(powers)[:, None])  # it is the density that is flattened
     each *= (weight / each.sum(axis=1))[:, None]
-    likeliest, best = each.argmax(axis=0), int(weight.argmax()) * int(weight.max() > PREVAILS * weight[0])
+    likeliest = each.argmax(axis=0)
+    best = int(weight.argmax()) if weight.max() > PREVAILS * weight[0] else 0
     return libraries[best], replace(
         found[best],
         probability=each.sum(axis=0),
@@ -66,6 +64,7 @@ def weigh_materials(library: DelayLibrary, seen: Observation) -> tuple[DelayLibr
     )
 
 
+@per_library
 def _guessed_libraries(library: DelayLibrary) -> dict[Guess, DelayLibrary]:
     """All have the points of `library`. A guess that names the same pipes as another is left out."""
     network, unknown = library.network, library.network.material == UNKNOWN

@@ -33,7 +33,7 @@ class Posterior:
     stray_s: Floats  # (rows,): likewise how late each pick is, beyond what its wave's weakness explains
     poor_map: float  # the chance that the ground is far from the map
     silence_chance: float  # that the silent transmitters would all miss such a burst
-    log_evidence: float = 0.0  # of the observation, to compare with another library's
+    log_evidence: float  # of the observation, to compare with another library's
 
 
 def posterior(library: DelayLibrary, seen: Observation) -> Posterior:
